@@ -1,1 +1,90 @@
+"""Satellite positions from broadcast and precise orbits."""
+
 __version__ = "0.1.0"
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
+
+if _TYPE_CHECKING:
+    from . import book, notation, plot, steps, symbolic, time  # noqa: F401
+    from ._analysis.compare import compare
+    from ._analysis.comparison import Comparison
+    from ._analysis.diagnose import Diagnosis, diagnose
+    from ._analysis.fit import Fit, fit
+    from ._analysis.observer import Dilution, LookAngles, geodetic, look_angles
+    from ._analysis.span import SpanComparison
+    from ._antennas import Antennas
+    from ._broadcast.ephemeris import Ephemeris, StateVector
+    from ._broadcast.explanation import Explanation
+    from ._broadcast.orbits import BroadcastOrbits
+    from ._data.days import compare_days
+    from ._data.example import example
+    from ._data.fetch import DayFiles, fetch, fetch_antex
+    from ._data.samples import sample
+    from ._errors import DataUnavailableError, FormatError, OrbitWarning
+    from ._formats.antex_reader import read_antex
+    from ._formats.nav_reader import read_nav
+    from ._formats.nav_writer import write_nav
+    from ._formats.sp3_reader import read_sp3
+    from ._formats.sp3_writer import write_sp3
+    from ._precise.orbits import PreciseOrbits
+    from ._report import Finding, Report
+
+# Each name is loaded on first use, so that importing the package costs almost nothing.
+_MODULES = ("book", "notation", "plot", "steps", "symbolic", "time")
+_HOMES = {
+    "Antennas": "_antennas",
+    "BroadcastOrbits": "_broadcast.orbits",
+    "Comparison": "_analysis.comparison",
+    "DataUnavailableError": "_errors",
+    "DayFiles": "_data.fetch",
+    "Diagnosis": "_analysis.diagnose",
+    "Dilution": "_analysis.observer",
+    "Ephemeris": "_broadcast.ephemeris",
+    "Explanation": "_broadcast.explanation",
+    "Finding": "_report",
+    "Fit": "_analysis.fit",
+    "FormatError": "_errors",
+    "LookAngles": "_analysis.observer",
+    "OrbitWarning": "_errors",
+    "PreciseOrbits": "_precise.orbits",
+    "Report": "_report",
+    "SpanComparison": "_analysis.span",
+    "StateVector": "_broadcast.ephemeris",
+    "compare": "_analysis.compare",
+    "compare_days": "_data.days",
+    "diagnose": "_analysis.diagnose",
+    "example": "_data.example",
+    "fetch": "_data.fetch",
+    "fetch_antex": "_data.fetch",
+    "fit": "_analysis.fit",
+    "geodetic": "_analysis.observer",
+    "look_angles": "_analysis.observer",
+    "read_antex": "_formats.antex_reader",
+    "read_nav": "_formats.nav_reader",
+    "read_sp3": "_formats.sp3_reader",
+    "sample": "_data.samples",
+    "write_nav": "_formats.nav_writer",
+    "write_sp3": "_formats.sp3_writer",
+}
+__all__ = [
+    "Antennas", "BroadcastOrbits", "Comparison", "DataUnavailableError", "DayFiles", "Diagnosis",
+    "Dilution", "Ephemeris", "Explanation", "Finding", "Fit", "FormatError", "LookAngles",
+    "OrbitWarning", "PreciseOrbits", "Report", "SpanComparison", "StateVector", "compare",
+    "compare_days", "diagnose", "example", "fetch", "fetch_antex", "fit", "geodetic", "look_angles",
+    "read_antex", "read_nav", "read_sp3", "sample", "steps", "time", "write_nav", "write_sp3",
+]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_MODULES, "__version__"})
+
+
+def __getattr__(name: str) -> _Any:
+    if name in _MODULES:
+        return _import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
