@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['on_symbols', 'assert_same']
 
-# %% ../../nbs/library/book_checks.ipynb #5a7775d6
+# %% ../../nbs/library/book_checks.ipynb #ed158cef
 from collections.abc import Callable
 from types import FunctionType, SimpleNamespace
 from typing import Any
@@ -13,8 +13,9 @@ from typing import Any
 import sympy as sp
 
 _SYMBOLIC_NUMPY = SimpleNamespace(
-    sin=sp.sin, cos=sp.cos, tan=sp.tan, sqrt=sp.sqrt, arctan2=sp.atan2, log=sp.log, pi=sp.pi
-)
+    sin=sp.sin, cos=sp.cos, tan=sp.tan, sqrt=sp.sqrt, arctan2=sp.atan2, log=sp.log, pi=sp.pi,
+    moveaxis=lambda column, *_: column,
+)  # fmt: skip
 _SYMBOLIC_HELPERS = {
     "np": _SYMBOLIC_NUMPY,
     "vector": lambda *components: sp.Matrix(components),

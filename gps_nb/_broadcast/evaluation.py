@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evaluator']
 
-# %% ../../nbs/library/evaluation.ipynb #d777f4e1
+# %% ../../nbs/library/evaluation.ipynb #7a61cdfb
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -47,9 +47,9 @@ class Evaluator:
         sent = self.records.states(slice(None))
         if which == _SBAS:
             return state_vector.sbas_motion(*(part[index] for part in sent), tk)[order]
-        position, velocity = state_vector.glonass_motion(*sent, index, tk, step)
         if order < 2:
-            return (position, velocity)[order]
+            return state_vector.glonass_motion(*sent, index, tk, order, step)
+        position, velocity = (self._state(which, index, tk, lower, step) for lower in (0, 1))
         return state_vector.glonass_acceleration(position, velocity, sent[2][index])
 
     def motion(
