@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evaluator']
 
-# %% ../../nbs/library/evaluation.ipynb #7a61cdfb
+# %% ../../nbs/library/evaluation.ipynb #9b3073b3
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from .records import Records
 from .._orbit import clock, fast, model, state_vector
 from .._query import Where
 
-_KEPLERIAN, _GLONASS, _SBAS = range(3)
+_FAST, _TILTED, _PLAIN, _GLONASS, _SBAS = range(5)  # the first three are Keplerian
 
 
 class Evaluator:
@@ -24,21 +24,25 @@ class Evaluator:
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        self._model = (records.of("R") * _GLONASS + records.of("S") * _SBAS).astype(np.int8)
-        self._only_keplerian = not self._model.any()
+        p = model.Elements(*records.element_table)
+        cases = [records.of("S"), records.of("R"), ~fast.within_bounds(p), p.tilted == 1]
+        self._model = np.select(cases, [_SBAS, _GLONASS, _PLAIN, _TILTED], _FAST).astype(np.int8)
+        self._only_fast = not self._model.any()
 
     @cached_property
-    def constants(self) -> Floats:
-        """What the fast kernel needs of each record."""
+    def _constants(self) -> Floats:
         with np.errstate(all="ignore"):  # records that cannot be computed are never selected
             return fast.kernel_table(model.Elements(*self.records.element_table))
 
+    def constants(self, k: int) -> list[float] | None:
+        """What `fast_position` needs of a record; None if that alone does not give its position."""
+        return self._constants[:, k].tolist() if self._model[k] == _FAST else None
+
     def _by_model(self, index: Integers) -> Iterator[tuple[int, Where]]:
-        if self._only_keplerian:
-            yield _KEPLERIAN, slice(None)
+        if self._only_fast or not (models := self._model[index]).any():
+            yield _FAST, slice(None)
             return
-        models = self._model[index]
-        for which in (_KEPLERIAN, _GLONASS, _SBAS):
+        for which in range(models.min(), models.max() + 1):
             at = np.flatnonzero(models == which)
             if len(at):
                 yield which, slice(None) if len(at) == len(index) else at
@@ -52,6 +56,23 @@ class Evaluator:
         position, velocity = (self._state(which, index, tk, lower, step) for lower in (0, 1))
         return state_vector.glonass_acceleration(position, velocity, sent[2][index])
 
+    def _keplerian(self, which: int, index: Integers, tk: Floats, order: int) -> Floats:
+        quick = order == 0 and which != _PLAIN
+        values = (
+            fast.fast_positions(self._constants, index, tk) if quick else np.empty((len(tk), 3))
+        )
+        if quick and which == _FAST:
+            return values
+        for part in blocks(len(index), fast.BLOCK):
+            p = self.records.elements(index[part])
+            if quick:
+                values[part] = model.untilted(p, tk[part], values[part])
+            elif order == 0:
+                values[part] = model.keplerian_position(p, tk[part])
+            else:
+                values[part] = model.keplerian_rates(p, tk[part])[order - 1]
+        return values
+
     def motion(
         self, index: Integers, t: Integers, order: int = 0, step: float = state_vector.STEP
     ) -> Floats:
@@ -60,15 +81,10 @@ class Evaluator:
         for which, at in self._by_model(index):
             chosen = index[at]
             tk = (t[at] - self.records.toe[chosen]) * 1e-9
-            if which != _KEPLERIAN:
+            if which >= _GLONASS:
                 values = self._state(which, chosen, tk, order, step)
-            elif order == 0:
-                values = fast.fast_positions(self.constants, chosen, tk)
             else:
-                values = np.empty((len(chosen), 3))
-                for part in blocks(len(chosen), fast.BLOCK):
-                    elements = self.records.elements(chosen[part])
-                    values[part] = model.keplerian_rates(elements, tk[part])[order - 1]
+                values = self._keplerian(which, chosen, tk, order)
             if isinstance(at, slice):
                 return values
             result[at] = values
@@ -81,11 +97,11 @@ class Evaluator:
         since = (t - records.toc[index]) * 1e-9
         offset = np.asarray(clock.clock_polynomial(af0, af1, np.nan_to_num(af2), since))
         for which, at in self._by_model(index):
-            if which == _KEPLERIAN and relativity:
+            if which < _GLONASS and relativity:
                 p = records.elements(index[at])
                 E = model.anomalies(p, records.age(index[at], t[at]))[2]
                 offset[at] += clock.relativity_from_elements(p.sqrt_a**2, p.e, E, p.mu)
-            elif which != _KEPLERIAN and not relativity:  # these polynomials include the term
+            elif which >= _GLONASS and not relativity:  # these polynomials include the term
                 state = (self.motion(index[at], t[at], order) for order in (0, 1))
                 offset[at] -= clock.relativity_from_state(*state)
         return offset

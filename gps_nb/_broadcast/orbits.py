@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BroadcastOrbits']
 
-# %% ../../nbs/library/broadcast.ipynb #069b5523
+# %% ../../nbs/library/broadcast.ipynb #7fa4880e
 import datetime as dt
 from bisect import bisect_right
 from collections import Counter
@@ -178,8 +178,8 @@ class BroadcastOrbits(TextDisplay):
         layers = self._timeline(Choice(*options)).layers(name)
         edges, codes = (part.tolist() for part in layers[0]) if layers else ([], [-1])
         entries = [
-            (int(records.toe[k]), self._evaluator.constants[:, k].tolist())
-            if k >= 0 and records.keplerian[k]
+            (int(records.toe[k]), constants)
+            if k >= 0 and (constants := self._evaluator.constants(k))
             else None
             for k in codes
         ]
