@@ -30,10 +30,56 @@ def halley_step(d: Real, sin_E: Real, cos_E: Real, e: Real) -> Real:
     return d - g / (slope - g * curvature / (2 * slope))
 
 # %% ../../nbs/book/17_speed.ipynb #af91efc8
-def _in_plane(): ...
+# Generated from the derivation above: do not edit.
+def _in_plane(
+    tk: Real,
+    sin_E: Real,
+    cos_E: Real,
+    e: Real,
+    b: Real,
+    a: Real,
+    a_dot: Real,
+    sin_omega: Real,
+    cos_omega: Real,
+    i0: Real,
+    idot: Real,
+    cuc: Real,
+    cus: Real,
+    crc: Real,
+    crs: Real,
+    cic: Real,
+    cis: Real,
+) -> tuple[Real, ...]:
+    """Steps 4 to 8: x and y in the orbital plane (m), and the inclination (rad)."""
+    ratio = -cos_E * e + 1
+    sin_f = b * sin_E / ratio
+    cos_f = (cos_E - e) / ratio
+    sin_Phi = cos_f * sin_omega + cos_omega * sin_f
+    cos_Phi = cos_f * cos_omega - sin_f * sin_omega
+    sin_2Phi = 2 * cos_Phi * sin_Phi
+    cos_2Phi = 2 * cos_Phi**2 - 1
+    du = cos_2Phi * cuc + cus * sin_2Phi
+    dr = cos_2Phi * crc + crs * sin_2Phi
+    di = cic * cos_2Phi + cis * sin_2Phi
+    sin_u = cos_Phi * du + sin_Phi * (1 - 1 / 2 * du**2)
+    cos_u = cos_Phi * (1 - 1 / 2 * du**2) - du * sin_Phi
+    r = dr + ratio * (a + a_dot * tk)
+    i = di + i0 + idot * tk
+    x = cos_u * r
+    y = r * sin_u
+    return (x, y, i)
 
 # %% ../../nbs/book/17_speed.ipynb #9e674f6b
-def _to_earth(): ...
+# Generated from the derivation above: do not edit.
+def _to_earth(
+    x: Real, y: Real, sin_i: Real, cos_i: Real, sin_L: Real, cos_L: Real
+) -> tuple[Real, ...]:
+    """Step 10: X, Y and Z (m)."""
+    level = cos_i * y
+    X = cos_L * x - level * sin_L
+    Y = cos_L * level + sin_L * x
+    Z = sin_i * y
+    return (X, Y, Z)
 
 # %% ../../nbs/book/17_speed.ipynb #35cbba2f
 ONE_STEP_E, TWO_STEPS_E, LARGEST_DU = 0.04, 0.3, 1e-4

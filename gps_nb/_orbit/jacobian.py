@@ -26,7 +26,115 @@ from gps_nb._orbit.model import (
 from .._systems import GPS_EARTH_RATE, GPS_MU
 
 # %% ../../nbs/book/16_fitting.ipynb #b75aa29a
-def _position_gradient(): ...
+# Generated from the derivation above: do not edit.
+def _position_gradient(
+    X_bar: Real,
+    Y_bar: Real,
+    Z_bar: Real,
+    tk: Real,
+    E: Real,
+    sqrt_a: Real,
+    e: Real,
+    m0: Real,
+    omega: Real,
+    omega0: Real,
+    i0: Real,
+    delta_n: Real,
+    omega_dot: Real,
+    idot: Real,
+    cuc: Real,
+    cus: Real,
+    crc: Real,
+    crs: Real,
+    cic: Real,
+    cis: Real,
+    toe: Real,
+    mu: Real,
+    omega_e: Real,
+    a_dot: Real,
+    n_dot: Real,
+) -> tuple[Real, ...]:
+    """Derivatives of X_bar X + Y_bar Y + Z_bar Z (m) by each of the fifteen parameters."""
+    a = sqrt_a**2
+    cos_E = np.cos(E)
+    sin_E = np.sin(E)
+    f = np.arctan2(sin_E * np.sqrt(1 - e**2), cos_E - e)
+    Phi = f + omega
+    cos_2Phi = np.cos(2 * Phi)
+    sin_2Phi = np.sin(2 * Phi)
+    du = cos_2Phi * cuc + cus * sin_2Phi
+    dr = cos_2Phi * crc + crs * sin_2Phi
+    di = cic * cos_2Phi + cis * sin_2Phi
+    u = Phi + du
+    r = dr + (a + a_dot * tk) * (-cos_E * e + 1)
+    i = di + i0 + idot * tk
+    cos_u = np.cos(u)
+    x = cos_u * r
+    sin_u = np.sin(u)
+    y = r * sin_u
+    L = omega0 - omega_dot * toe + (omega_dot - omega_e) * (tk + toe)
+    cos_L = np.cos(L)
+    cos_i = np.cos(i)
+    sin_L = np.sin(L)
+    L_bar = X_bar * (-cos_L * cos_i * y - sin_L * x) + Y_bar * (cos_L * x - cos_i * sin_L * y)
+    sin_i = np.sin(i)
+    y_bar = -X_bar * cos_i * sin_L + Y_bar * cos_L * cos_i + Z_bar * sin_i
+    x_bar = X_bar * cos_L + Y_bar * sin_L
+    i_bar = X_bar * sin_L * sin_i * y - Y_bar * cos_L * sin_i * y + Z_bar * cos_i * y
+    r_bar = cos_u * x_bar + sin_u * y_bar
+    u_bar = cos_u * r * y_bar - r * sin_u * x_bar
+    di_bar = i_bar
+    dr_bar = r_bar
+    du_bar = u_bar
+    Phi_bar = (
+        di_bar * (-2 * cic * sin_2Phi + 2 * cis * cos_2Phi)
+        + dr_bar * (2 * cos_2Phi * crs - 2 * crc * sin_2Phi)
+        + du_bar * (2 * cos_2Phi * cus - 2 * cuc * sin_2Phi)
+        + u_bar
+    )
+    f_bar = Phi_bar
+    E_bar = e * r_bar * sin_E * (a + a_dot * tk) - f_bar * np.sqrt(1 - e) * np.sqrt(e + 1) / (
+        cos_E * e - 1
+    )
+    M_bar = E_bar / (-cos_E * e + 1)
+    n_bar = M_bar * tk
+    a_bar = r_bar * (-cos_E * e + 1) - 3 / 2 * np.sqrt(mu) * n_bar / a ** (5 / 2)
+    sqrt_a_bar = 2 * a_bar * sqrt_a
+    e_bar = (
+        E_bar * sin_E / (-cos_E * e + 1)
+        - cos_E * r_bar * (a + a_dot * tk)
+        - f_bar * sin_E / (np.sqrt(1 - e) * np.sqrt(e + 1) * (cos_E * e - 1))
+    )
+    m0_bar = M_bar
+    omega_bar = Phi_bar
+    omega0_bar = L_bar
+    i0_bar = i_bar
+    delta_n_bar = n_bar
+    omega_dot_bar = L_bar * tk
+    idot_bar = i_bar * tk
+    cuc_bar = cos_2Phi * du_bar
+    cus_bar = du_bar * sin_2Phi
+    crc_bar = cos_2Phi * dr_bar
+    crs_bar = dr_bar * sin_2Phi
+    cic_bar = cos_2Phi * di_bar
+    cis_bar = di_bar * sin_2Phi
+    return (
+        sqrt_a_bar,
+        e_bar,
+        m0_bar,
+        omega_bar,
+        omega0_bar,
+        i0_bar,
+        delta_n_bar,
+        omega_dot_bar,
+        idot_bar,
+        cuc_bar,
+        cus_bar,
+        crc_bar,
+        crs_bar,
+        cic_bar,
+        cis_bar,
+    )
 
 # %% ../../nbs/book/16_fitting.ipynb #4ff998be
 def elements_jacobian(p: Elements, tk: Real) -> Floats:
