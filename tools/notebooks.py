@@ -8,20 +8,36 @@ import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
 
 ROOT = Path(__file__).parents[1]
-NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+
+
+def does_more_than_export(path: Path) -> bool:
+    """Whether running a notebook would do anything that importing its module does not."""
+    cells = nbformat.read(path, 4).cells
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    return not all(source.startswith(("#| export", "#| default_exp")) for source in code)
+
+
+NOTEBOOKS = [path for path in sorted(ROOT.glob("nbs/**/[!.]*.ipynb")) if ".ipynb_c" not in str(path)]
+RUNNABLE = [path for path in NOTEBOOKS if does_more_than_export(path)]
 
 
 def execute(path: Path) -> nbformat.NotebookNode:
     """Run every cell of a notebook, in its own folder, and return it with fresh outputs."""
     notebook = nbformat.read(path, 4)
-    client = NotebookClient(notebook, timeout=300, record_timing=False, coalesce_streams=True)
-    client.execute(cwd=path.parent)
+    with TemporaryDirectory() as sockets:
+        # Socket files are private, and parallel kernels cannot race for them as they do for ports.
+        manager = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+        options = {"timeout": 300, "record_timing": False, "coalesce_streams": True}
+        client = NotebookClient(notebook, config=Config(KernelManager=manager), **options)
+        client.execute(cwd=path.parent)
     return notebook
 
 
@@ -41,7 +57,7 @@ def refresh(path: Path) -> str | None:
 def main() -> int:
     # Saved notebooks are read without a kernel, so sliders leave a still figure.
     os.environ |= {"GPS_NB_STILL": "1", "GPS_NB_REGEN": "1"}
-    paths = [Path(name).resolve() for name in sys.argv[1:]] or NOTEBOOKS
+    paths = [Path(name).resolve() for name in sys.argv[1:]] or RUNNABLE
     with ProcessPoolExecutor() as pool:
         failures = [failure for failure in pool.map(refresh, paths) if failure]
     for failure in failures:

@@ -8,5 +8,156 @@ __all__ = ['orbit_rates']
 # %% ../../nbs/book/08_velocity.ipynb #ffe28166
 import numpy as np
 
-# %% ../../nbs/book/08_velocity.ipynb #9a94b050
-def orbit_rates(): ...
+# %% ../../nbs/book/08_velocity.ipynb #80aac26f
+# Generated from the derivation above: do not edit.
+def orbit_rates(
+    tk: Real,
+    E: Real,
+    a: Real,
+    e: Real,
+    omega: Real,
+    omega0: Real,
+    i0: Real,
+    delta_n: Real,
+    omega_dot: Real,
+    idot: Real,
+    cuc: Real,
+    cus: Real,
+    crc: Real,
+    crs: Real,
+    cic: Real,
+    cis: Real,
+    toe: Real,
+    mu: Real,
+    omega_e: Real,
+    a_dot: Real,
+    n_dot: Real,
+) -> tuple[Real, ...]:
+    """Earth-fixed position (m), velocity (m/s) and acceleration (m/s²): nine components."""
+    n = delta_n + np.sqrt(mu) / a ** (3 / 2)
+    cos_E = np.cos(E)
+    sin_E = np.sin(E)
+    f = np.arctan2(sin_E * np.sqrt(1 - e**2), cos_E - e)
+    Phi = f + omega
+    cos_2Phi = np.cos(2 * Phi)
+    sin_2Phi = np.sin(2 * Phi)
+    du = cos_2Phi * cuc + cus * sin_2Phi
+    dr = cos_2Phi * crc + crs * sin_2Phi
+    di = cic * cos_2Phi + cis * sin_2Phi
+    u = Phi + du
+    r = dr + (a + a_dot * tk) * (-cos_E * e + 1)
+    i = di + i0 + idot * tk
+    cos_u = np.cos(u)
+    x = cos_u * r
+    sin_u = np.sin(u)
+    y = r * sin_u
+    L = omega0 - omega_dot * toe + (omega_dot - omega_e) * (tk + toe)
+    cos_L = np.cos(L)
+    cos_i = np.cos(i)
+    sin_L = np.sin(L)
+    X = cos_L * x - cos_i * sin_L * y
+    Y = cos_L * cos_i * y + sin_L * x
+    sin_i = np.sin(i)
+    Z = sin_i * y
+    M_dot = n + n_dot * tk
+    E_dot = M_dot / (-cos_E * e + 1)
+    f_dot = E_dot * np.sqrt(1 - e**2) / (-cos_E * e + 1)
+    Phi_dot = f_dot
+    du_dot = 2 * Phi_dot * (cos_2Phi * cus - cuc * sin_2Phi)
+    dr_dot = 2 * Phi_dot * (cos_2Phi * crs - crc * sin_2Phi)
+    di_dot = 2 * Phi_dot * (-cic * sin_2Phi + cis * cos_2Phi)
+    u_dot = Phi_dot + du_dot
+    r_dot = E_dot * e * sin_E * (a + a_dot * tk) + a_dot * (-cos_E * e + 1) + dr_dot
+    i_dot = di_dot + idot
+    x_dot = cos_u * r_dot - r * sin_u * u_dot
+    y_dot = cos_u * r * u_dot + r_dot * sin_u
+    L_dot = omega_dot - omega_e
+    X_dot = (
+        -L_dot * (cos_L * cos_i * y + sin_L * x)
+        + cos_L * x_dot
+        - cos_i * sin_L * y_dot
+        + i_dot * sin_L * sin_i * y
+    )
+    Y_dot = (
+        L_dot * (cos_L * x - cos_i * sin_L * y)
+        + cos_L * cos_i * y_dot
+        - cos_L * i_dot * sin_i * y
+        + sin_L * x_dot
+    )
+    Z_dot = cos_i * i_dot * y + sin_i * y_dot
+    M_ddot = n_dot
+    E_ddot = -E_dot * M_dot * e * sin_E / (-cos_E * e + 1) ** 2 + M_ddot / (-cos_E * e + 1)
+    f_ddot = (
+        E_ddot * np.sqrt(1 - e**2) / (-cos_E * e + 1)
+        - E_dot**2 * e * sin_E * np.sqrt(1 - e**2) / (-cos_E * e + 1) ** 2
+    )
+    Phi_ddot = f_ddot
+    du_ddot = Phi_ddot * (2 * cos_2Phi * cus - 2 * cuc * sin_2Phi) + 2 * Phi_dot**2 * (
+        -2 * cos_2Phi * cuc - 2 * cus * sin_2Phi
+    )
+    dr_ddot = Phi_ddot * (2 * cos_2Phi * crs - 2 * crc * sin_2Phi) + 2 * Phi_dot**2 * (
+        -2 * cos_2Phi * crc - 2 * crs * sin_2Phi
+    )
+    di_ddot = Phi_ddot * (-2 * cic * sin_2Phi + 2 * cis * cos_2Phi) + 2 * Phi_dot**2 * (
+        -2 * cic * cos_2Phi - 2 * cis * sin_2Phi
+    )
+    u_ddot = Phi_ddot + du_ddot
+    r_ddot = (
+        E_ddot * e * sin_E * (a + a_dot * tk)
+        + E_dot * a_dot * e * sin_E
+        + E_dot * (E_dot * cos_E * e * (a + a_dot * tk) + a_dot * e * sin_E)
+        + dr_ddot
+    )
+    i_ddot = di_ddot
+    x_ddot = (
+        cos_u * r_ddot
+        - r * sin_u * u_ddot
+        - r_dot * sin_u * u_dot
+        + u_dot * (-cos_u * r * u_dot - r_dot * sin_u)
+    )
+    y_ddot = (
+        cos_u * r * u_ddot
+        + cos_u * r_dot * u_dot
+        + r_ddot * sin_u
+        + u_dot * (cos_u * r_dot - r * sin_u * u_dot)
+    )
+    L_ddot = 0
+    X_ddot = (
+        L_ddot * (-cos_L * cos_i * y - sin_L * x)
+        - L_dot * sin_L * x_dot
+        + L_dot
+        * (
+            -L_dot * (cos_L * x - cos_i * sin_L * y)
+            - cos_L * cos_i * y_dot
+            + cos_L * i_dot * sin_i * y
+            - sin_L * x_dot
+        )
+        + cos_L * x_ddot
+        - cos_i * sin_L * y_ddot
+        + i_ddot * sin_L * sin_i * y
+        + i_dot * (L_dot * cos_L * sin_i * y + cos_i * i_dot * sin_L * y + sin_L * sin_i * y_dot)
+        + y_dot * (-L_dot * cos_L * cos_i + i_dot * sin_L * sin_i)
+    )
+    Y_ddot = (
+        L_ddot * (cos_L * x - cos_i * sin_L * y)
+        + L_dot * cos_L * x_dot
+        + L_dot
+        * (
+            L_dot * (-cos_L * cos_i * y - sin_L * x)
+            + cos_L * x_dot
+            - cos_i * sin_L * y_dot
+            + i_dot * sin_L * sin_i * y
+        )
+        + cos_L * cos_i * y_ddot
+        - cos_L * i_ddot * sin_i * y
+        + i_dot * (L_dot * sin_L * sin_i * y - cos_L * cos_i * i_dot * y - cos_L * sin_i * y_dot)
+        + sin_L * x_ddot
+        + y_dot * (-L_dot * cos_i * sin_L - cos_L * i_dot * sin_i)
+    )
+    Z_ddot = (
+        cos_i * i_ddot * y
+        + cos_i * i_dot * y_dot
+        + i_dot * (cos_i * y_dot - i_dot * sin_i * y)
+        + sin_i * y_ddot
+    )
+    return (X, Y, Z, X_dot, Y_dot, Z_dot, X_ddot, Y_ddot, Z_ddot)
