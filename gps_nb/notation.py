@@ -7,10 +7,11 @@ __all__ = ['mu', 'omega_e', 'c', 't', 'toe', 'tk', 'sqrt_a', 'e', 'm0', 'delta_n
            'cuc', 'cus', 'crc', 'crs', 'cic', 'cis', 'a_dot', 'n_dot', 'af0', 'af1', 'af2', 'a', 'n', 'M', 'E', 'f',
            'Phi', 'du', 'dr', 'di', 'u', 'r', 'i', 'x', 'y', 'L', 'X', 'Y', 'Z', 'symbol', 'latex', 'table']
 
-# %% ../nbs/library/notation.ipynb #63713d0c
+# %% ../nbs/library/notation.ipynb #8d3ade44
 from typing import Any
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 _TEX: dict[Any, str] = {}
 _ROWS: list[tuple[str, str, str, str, str]] = []
@@ -23,9 +24,20 @@ def symbol(name: str, tex: str, positive: bool = False) -> Any:
     return made
 
 
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    """Orders a sum as people do: 1 - e cos E, where SymPy would start with the minus."""
+
+    def _as_ordered_terms(self, expression: Any, order: Any = None) -> list[Any]:
+        def place(term: Any) -> tuple[bool, bool, bool]:
+            return str(term) == r"\dots", term.could_extract_minus_sign(), not term.is_number
+
+        return sorted(super()._as_ordered_terms(expression, order), key=place)
+
+
 def latex(expression: Any) -> str:
     """An expression as TeX, in the book's notation."""
-    return str(sp.latex(expression, symbol_names=_TEX, inv_trig_style="full"))
+    settings = {"symbol_names": _TEX, "inv_trig_style": "full", "fold_func_brackets": True}
+    return str(_Printer(settings).doprint(expression))
 
 
 def table() -> str:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PALETTE', 'SYSTEM_COLOURS', 'axes', 'label_time_axis', 'legend_above']
 
-# %% ../../nbs/library/plot_style.ipynb #88aa26ca
+# %% ../../nbs/library/plot_style.ipynb #7404c925
 from typing import Any
 
 import matplotlib.dates as dates
@@ -26,7 +26,7 @@ def label_time_axis(ax: Any) -> None:
     """Give the horizontal axis short dates and its label."""
     locator: Any = dates.AutoDateLocator
     formatter: Any = dates.ConciseDateFormatter
-    ax.xaxis.set_major_locator(locator(maxticks=9))
+    ax.xaxis.set_major_locator(locator(minticks=3, maxticks=11))
     ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator()))
     ax.set_xlabel("GPS time")
 
