@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Diagnosis', 'mistaken_positions', 'diagnose']
 
-# %% ../../nbs/library/diagnose.ipynb #c1b39123
+# %% ../../nbs/library/diagnose.ipynb #340f8ea7
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -84,6 +84,20 @@ def mistaken_positions(
         yield "neighbouring record", None, cause, place
 
 
+def _time_shift(nav: BroadcastOrbits, k: int, t: int, xyz: Floats, tolerance: float) -> float:
+    """Seconds after `t` (ns) at which record `k` gives this position; 0 if it never does."""
+    shift, index = 0.0, np.array([k])
+    for _ in range(12):
+        when = np.array([t + round(shift * 1e9)])
+        position, velocity = (nav._evaluator.motion(index, when, order)[0] for order in (0, 1))
+        if length(xyz - position) <= tolerance:
+            # Only far along the path is it no chance to lie on it.
+            return shift if abs(shift) * length(velocity) > 1000 * tolerance else 0.0
+        step = (xyz - position) @ velocity / max(velocity @ velocity, 1e-6)
+        shift = float(np.clip(shift + step, -14_400, 14_400))
+    return 0.0
+
+
 def _rounding(xyz: Floats) -> float:
     """How far rounding may have moved a position, judging by its decimals."""
     decimals = next((d for d in range(4) if np.allclose(xyz.round(d), xyz, rtol=0, atol=1e-8)), 4)
@@ -114,6 +128,10 @@ def diagnose(
         (float(length(given - place)), *rest) for *rest, place in mistaken_positions(orbits, k, now)
     ]
     best = min(miss for miss, *_ in trials if miss == miss)
+    if best > tolerance and (shift := _time_shift(orbits, k, now, given, tolerance)):
+        cause = f"The position is right for a time {abs(shift):.6g} s {'later' if shift > 0 else 'earlier'}."
+        cause += " That would be the signal's flight time." * (-0.15 < shift < -0.06)
+        return Diagnosis(distance, False, cause, ("wrong time",), (None,), expected)
     fits: dict[str, tuple[Any, str]] = {}
     # A large mistake is still recognised when a small one, such as a constant, comes on top.
     if best <= tolerance + min(1e-4 * distance, 50):

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['screen_records']
 
-# %% ../../nbs/library/screening.ipynb #91bb4867
+# %% ../../nbs/library/screening.ipynb #0ea8b21d
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._arrays import Flags, Floats, Integers, dot, groups, length
+from .clock_screening import wrong_clocks
 from .evaluation import Evaluator
 from .limits import impossible_records
 from .records import Records
@@ -42,6 +43,7 @@ class _Witnesses:
         self._reach = np.full(len(self.records), _KEPLERIAN_REACH * _NS)
         for system, reach in _REACH.items():
             self._reach[self.records.of(system)] = reach * _NS
+        self._lever = (self.records.keplerian * 3600 + self.records.of("R") * 900) * _NS
 
     def motion(self, index: Integers, t: Integers, order: int = 0) -> Floats:
         return self._evaluator.motion(index, t, order, _STEP)
@@ -53,7 +55,10 @@ class _Witnesses:
         return self.gap(a, b) <= self._reach[a]
 
     def middle(self, a: Integers, b: Integers) -> Integers:
-        return self.records.toe[a] // 2 + self.records.toe[b] // 2
+        """Half way between the records, but not so near both that a wrong rate could hide."""
+        toe = self.records.toe
+        soonest = np.minimum(toe[a], toe[b]) + self._lever[a]
+        return np.maximum(toe[a] // 2 + toe[b] // 2, soonest)
 
     def limit(self, a: Integers, b: Integers) -> Floats:
         records = self.records
@@ -168,7 +173,7 @@ def _misfiled(witnesses: _Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
             verdicts[claims[0]] = f"{records.sat[other]} has the same orbit, and one must be wrong"
     return verdicts
 
-# %% ../../nbs/library/screening.ipynb #7523479b
+# %% ../../nbs/library/screening.ipynb #aac26d58
 def _contradicted(
     witnesses: _Witnesses, tracks: list[_Track], lost: dict[_Track, str]
 ) -> dict[_Track, str]:
@@ -204,11 +209,12 @@ def screen_records(evaluator: Evaluator) -> dict[int, str]:
     """The reason against each wrong record, by its place in the table."""
     records: Records = evaluator.records
     reasons = impossible_records(records)
-    usable = np.setdiff1d(np.arange(len(records)), list(reasons), assume_unique=True)
+    usable = np.delete(np.arange(len(records)), list(reasons))
     if len(usable) > 1:
         witnesses = _Witnesses(evaluator)
         tracks = _tracks(witnesses, usable)
         lost = _misfiled(witnesses, tracks)
         for track, reason in (lost | _contradicted(witnesses, tracks, lost)).items():
             reasons |= dict.fromkeys(track.members[0].tolist(), reason)
+        reasons |= wrong_clocks(records, np.delete(np.arange(len(records)), list(reasons)))
     return dict(sorted(reasons.items()))

@@ -6,7 +6,7 @@
 __all__ = ['Columns', 'WIDTH', 'SPACE', 'PLUS', 'MINUS', 'POINT', 'ZERO', 'text_columns', 'column_texts', 'quoted', 'is_blank',
            'whole_numbers', 'fortran_numbers', 'fixed_numbers']
 
-# %% ../../nbs/library/columns.ipynb #15058074
+# %% ../../nbs/library/columns.ipynb #5d7b849b
 import re
 from typing import TypeAlias
 
@@ -75,7 +75,7 @@ def whole_numbers(columns: Columns) -> tuple[Integers, Flags]:
 
 
 def _any_number(field: bytes, following: int, at_end: bool) -> float | None:
-    found = _FORTRAN.fullmatch(field)
+    found = _FORTRAN.fullmatch(field.replace(b". 00", b".000"))  # Fortran reads a blank as 0
     if not found:
         return None
     exponent = found[2] or found[3] or b""
@@ -89,13 +89,13 @@ def _any_number(field: bytes, following: int, at_end: bool) -> float | None:
     return value if abs(value) < np.inf else None
 
 
-def _unusual(columns: Columns, values: Floats, usual: Flags, last_line: int) -> Flags:
+def _unusual(columns: Columns, values: Floats, usual: Flags, at_end: Flags) -> Flags:
     """Fill in the values that are not in the usual spelling. Returns where there is rubbish."""
     values[~usual] = np.nan
     bad = np.zeros(len(values), bool)
     others = np.flatnonzero(~usual & ~is_blank(columns[:-1]))
     for line, field in zip(others.tolist(), column_texts(columns[:, others]).tolist(), strict=True):
-        value = _any_number(field[:-1], field[-1], last_line in (-1, line))
+        value = _any_number(field[:-1], field[-1], at_end[line])
         values[line], bad[line] = np.nan if value is None else value, value is None
     return bad
 
@@ -117,14 +117,14 @@ def fortran_numbers(columns: Columns, last_line: int) -> tuple[Floats, Flags]:
     spelled[15] = ord("e")
     values[inexact] = np.abs(column_texts(spelled).astype(np.float64))
     values *= 1 - 2.0 * ((sign == MINUS) | (lead == MINUS))
-    return values, _unusual(columns, values, usual, last_line)
+    return values, _unusual(columns, values, usual, np.arange(len(values)) == last_line)
 
 
 def fixed_numbers(columns: Columns) -> tuple[Floats, Flags]:
-    """An F14.6 field, given with the column after it: values (NaN if blank) and bad places."""
+    """An F14.6 field, given with the rest of its line: values (NaN if blank) and bad places."""
     minus = columns[:7] == MINUS
     whole, usual = whole_numbers(columns[:7] - minus * np.uint8(MINUS - SPACE))
     usual &= ~(minus[:-1] & (columns[1:7] < ZERO)).any(axis=0) & (columns[7] == POINT)
     millionths, all_digits = _digits(columns[8:14], whole.astype(np.float64))
     values = millionths / np.where(minus.any(axis=0), -1e6, 1e6)
-    return values, _unusual(columns, values, usual & all_digits, last_line=-1)
+    return values, _unusual(columns[:15], values, usual & all_digits, is_blank(columns[14:]))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RINEX_LABEL', 'SP3_START', 'rinex_type', 'identify', 'texts_of', 'sections']
 
-# %% ../../nbs/library/identify.ipynb #2cef71b0
+# %% ../../nbs/library/identify.ipynb #e884e12b
 import re
 from collections.abc import Iterator
 
@@ -62,6 +62,8 @@ def identify(data: bytes) -> str:
         return "it is a Git LFS pointer, not the data; run `git lfs pull`"
     if re.match(rb"#[a-d][PV]\d{4} ", head):
         return "it is SP3 with its columns destroyed, as by a paste; download the file itself"
+    if re.search(rb"(?m)^(%c |P[A-Z ]\d\d +-?\d+\.\d{6})", head):
+        return "it has SP3 lines, but its first line is missing; use the whole original file"
     if b"Almanac" in head or b"almanac" in head:
         return "it seems to be an almanac, which is far coarser than an ephemeris and is not read"
     if len(re.findall(rb"\d[DEde][+-]\d\d", head)) > 10:

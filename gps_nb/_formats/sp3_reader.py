@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_sp3']
 
-# %% ../../nbs/library/read_sp3.ipynb #54286c2f
+# %% ../../nbs/library/read_sp3.ipynb #2d7aab49
 import datetime as dt
 import re
 from typing import NamedTuple
@@ -45,12 +45,15 @@ class _Header(NamedTuple):
     antenna_model: str
 
 
-def _read_header(file: str, line: int, header: bytes) -> _Header:
+def _read_header(file: str, line: int, header: bytes, report: Report) -> _Header:
     text = header.decode("latin-1")
     first = text.partition("\n")[0].ljust(60)
     if first[1] not in "abcd ":
         raise FormatError(file, line, f"SP3 version {first[1]!r} is unknown; a to d are read")
-    scale = "GPS"
+    scale, stray = "GPS", re.search(r"(?m)^[^#+%/\s].*", text)
+    if stray and first[1] in "cd" and text.count("\n%c") < 2:
+        cause = f"{stray[0][:20]!r} may have named the time system; GPS time is assumed"
+        report.damaged.append(Finding(file, line + text.count("\n", 0, stray.start()), cause))
     if described := re.search(r"(?m)^%c.{7}(\S{3})", text):
         scale = described[1].upper().replace("CCC", "GPS").replace("BDS", "BDT")
         if scale not in (*SECONDS_BEHIND_GPS, *LEAPING_SCALES):
@@ -78,7 +81,7 @@ def _reading(line: bytes) -> int:
     days = dt.date(year, month, 1).toordinal() - _FIRST_DAY + day - 1
     return ((days * 24 + hour) * 60 + minute) * 60 * 10**9 + round(second * 1e9)
 
-# %% ../../nbs/library/read_sp3.ipynb #6dce0cc9
+# %% ../../nbs/library/read_sp3.ipynb #b5f9dd4a
 class _Body:
     """The epochs of one header."""
 
@@ -130,7 +133,7 @@ class _Body:
 
     def _vectors(self, columns: Columns, lines: Integers, least: float) -> Floats:
         """The three components on each line; NaN if they are marked missing or are damaged."""
-        fields = [fixed_numbers(columns[start : start + 15])[0] for start in (4, 18, 32)]
+        fields = [fixed_numbers(columns[start:])[0] for start in (4, 18, 32)]
         vectors = np.clip(np.stack(fields, axis=1), -1e7, 1e7)
         size = length(vectors)
         damaged = ~(size >= least) & (size != 0)
@@ -164,7 +167,7 @@ class _Body:
         chosen = keep & is_position
         at, columns = (rows[chosen], column[chosen]), self._columns.take(lines[chosen], axis=1)
         table.positions[at] = self._vectors(columns, lines[chosen], least=6300) * 1000
-        clocks, bad = fixed_numbers(columns[46:61])
+        clocks, bad = fixed_numbers(columns[46:])
         self._fault(lines[chosen][bad], "{} has no valid clock in the columns for it")
         table.clocks[at] = np.where(np.abs(clocks) < _NO_VALUE, clocks / 1e6, np.nan)
         table.flags[at] = sum(
@@ -181,7 +184,7 @@ def _read_section(
     file: str, line: int, data: bytes, report: Report
 ) -> tuple[_Header, Table | None]:
     size = data.find(b"\n*") + 1
-    header = _read_header(file, line, data[: size or len(data)])
+    header = _read_header(file, line, data[: size or len(data)], report)
     if not size:
         return header, None
     body = _Body(file, line + data.count(b"\n", 0, size), data[size:], report)

@@ -26,7 +26,7 @@ def stretches(
     start = np.minimum(np.maximum(first_use, earliest), latest)
     return np.stack([start, np.clip(last_use + 1, start, latest)], axis=1).ravel()
 
-# %% ../../nbs/book/13_records.ipynb #6288109c
+# %% ../../nbs/book/13_records.ipynb #5b214a61
 def agreement_limit(gap: Floats) -> Floats:
     """How far (m) two right records, `gap` seconds apart, may differ half way between them."""
-    return 250 + 20 * (gap / 3600) ** 1.7
+    return 250 + 15 * (gap / 3600) ** 2
