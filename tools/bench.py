@@ -1,0 +1,177 @@
+"""Time gps_nb beside sidereon and pyrtklib, in one run. Answers are checked before timing.
+
+python -m tools.bench
+"""
+
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pyrtklib as rtk
+import sidereon
+
+import gps_nb as gps
+from tools.peers import j2000_seconds, rtk_nav, rtk_satellite, rtk_time, unpacked
+
+ROUNDS = 11
+DAY = gps.time.span("2022-01-01", "2022-01-01 23:59:30", 30)
+Work = Callable[[], Any]
+Race = tuple[str, dict[str, Work]]
+
+
+def timed(works: dict[str, Work]) -> dict[str, float]:
+    """The median seconds of each. They take turns, so that all meet the same machine."""
+    seconds: dict[str, list[float]] = {name: [] for name in works}
+    for _ in range(ROUNDS):
+        for name, work in works.items():
+            start = time.perf_counter()
+            work()
+            seconds[name].append(time.perf_counter() - start)
+    return {name: median(own) for name, own in seconds.items()}
+
+
+def check(ours: Any, theirs: Any, share: float, metres: float) -> None:
+    """Refuse to time programs of which less than `share` of the answers agree."""
+    apart = np.linalg.norm(np.reshape(ours, (-1, 3)) - np.reshape(theirs, (-1, 3)), axis=1)
+    if not np.mean(apart < metres) >= share:
+        raise AssertionError(f"only {np.mean(apart < metres):.1%} agree within {metres} m")
+
+
+def satpos_loop(nav: Any, satellites: list[str], times: Any) -> Callable[..., Any]:
+    """pyrtklib over a grid. Its arguments are made beforehand, and it keeps no answer unasked."""
+    numbers, epochs = [rtk_satellite(sat) for sat in satellites], [rtk_time(t) for t in times]
+    state, clock, variance, health = *map(rtk.Arr1Ddouble, (6, 2, 1)), rtk.Arr1Dint(1)
+
+    def run(keep: bool = False) -> list[Any]:
+        satpos, kept = rtk.satpos, []
+        for sat in numbers:
+            for t in epochs:
+                satpos(t, t, sat, 0, nav, state, clock, variance, health)
+                if keep:
+                    kept.append([state[0], state[1], state[2]])
+        return kept
+
+    return run
+
+
+def gps_races(folder: Path) -> Iterator[Race]:
+    path = unpacked(gps.sample("brdc0010.22n"), folder)
+    nav, theirs, rtklib = gps.read_nav(path), sidereon.load_rinex_nav(path), rtk_nav(path)
+    names = nav.satellites
+    pairs = np.repeat(names, len(DAY)).tolist(), np.tile(j2000_seconds(DAY), len(names))
+    works = {
+        "gps_nb": lambda: nav.position(names, DAY, check_health=False),
+        "sidereon": lambda: sidereon.observable_states_at_j2000_s(theirs, *pairs).positions_ecef_m,
+        "pyrtklib": satpos_loop(rtklib, names, DAY),
+    }
+    # The rest: sidereon gives nothing for three unhealthy satellites, and ties fall differently.
+    check(works["gps_nb"](), works["sidereon"](), 0.88, 1e-3)
+    check(works["gps_nb"](), works["pyrtklib"](keep=True), 0.99, 1e-3)
+    yield "32 GPS satellites × 2,880 epochs", works
+
+    times, one = list(DAY), satpos_loop(rtklib, ["G21"], DAY)
+    check([nav.position("G21", t) for t in times], one(keep=True), 0.99, 1e-3)
+    works = {"gps_nb": lambda: [nav.position("G21", t) for t in times], "pyrtklib": one}
+    yield "2,880 single calls in a Python loop", works
+
+
+def sp3_race(folder: Path) -> Race:
+    path = unpacked(gps.sample("igs21906.sp3"), folder)
+    names = gps.read_sp3(path).satellites
+    pairs = np.repeat(names, len(DAY)).tolist(), np.tile(j2000_seconds(DAY), len(names))
+
+    def theirs() -> Any:
+        orbits = sidereon.PreciseEphemerisInterpolant.from_sp3(sidereon.load_sp3(path))
+        return orbits.observable_states_at_j2000_s(*pairs).positions_ecef_m
+
+    works = {"gps_nb": lambda: gps.read_sp3(path).position(names, DAY), "sidereon": theirs}
+    check(works["gps_nb"](), theirs(), 0.95, 0.01)  # we do not extrapolate past 23:45
+    return "Read an SP3 and interpolate that grid", works
+
+
+def reading_race(folder: Path) -> Race:
+    path = unpacked(gps.sample("BRD400DLR_S_20230710000_01D_MN.rnx.gz"), folder)
+    if len(gps.read_nav(path)) != path.read_bytes().count(b"> EPH"):
+        raise AssertionError("not all records were read")
+    return "Read 10 MB of RINEX 4, with screening", {
+        "gps_nb": lambda: gps.read_nav(path),
+        "sidereon": lambda: sidereon.load_rinex_nav(path),
+        "pyrtklib": lambda: rtk.freenav(rtk_nav(path), 0xFF),
+    }
+
+
+def glonass_race(folder: Path) -> Race:
+    nav = gps.read_nav(gps.sample("BRDC00IGS_R_20220010000_01D_MN.zip"))
+    gps.write_nav([record for record in nav if record.sat[0] == "R"], folder / "glonass.rnx")
+    nav = gps.read_nav(folder / "glonass.rnx")
+    names = nav.satellites
+    works = {
+        "gps_nb": lambda: nav.position(names, DAY, check_health=False),
+        "pyrtklib": satpos_loop(rtk_nav(folder / "glonass.rnx"), names, DAY),
+    }
+    check(works["gps_nb"](), works["pyrtklib"](keep=True), 0.98, 0.01)
+    return "A day of GLONASS at 30 s", works
+
+
+def import_race() -> Race:
+    def python(code: str) -> Work:
+        return lambda: subprocess.run([sys.executable, "-c", code], check=True)
+
+    return "Start Python and import", {
+        "gps_nb": python("import gps_nb"),
+        "gps_nb with its readers": python("from gps_nb import read_nav, read_sp3"),
+        "numpy": python("import numpy"),
+    }
+
+
+def growth(folder: Path) -> Iterator[str]:
+    """How time and memory grow with the work."""
+    nav = gps.read_nav(gps.sample("brdc0010.22n"))
+    names = nav.satellites
+    few, many, most = (gps.time.span(DAY[0], DAY[-1], step) for step in (30, 3, 0.276))
+    took = timed({"1": lambda: nav.position(names, few), "10": lambda: nav.position(names, many)})
+    yield f"Ten times the states take {took['10'] / took['1']:.1f} times as long."
+
+    paths = {}
+    for weeks in (3, 30):
+        shifts = np.arange(weeks) * np.timedelta64(7, "D")
+        records = [replace(r, toe=r.toe + shift, toc=r.toc + shift) for shift in shifts for r in nav]
+        gps.write_nav(records, paths.setdefault(str(weeks), folder / f"{weeks}.rnx"))
+    took = timed({n: lambda p=p: gps.read_nav(p).position(names, few) for n, p in paths.items()})
+    yield f"Ten times the records take {took['30'] / took['3']:.1f} times as long to read and use."
+
+    tracemalloc.start()
+    result = nav.position(names, most)
+    extra = (tracemalloc.get_traced_memory()[1] - result.nbytes) / 1e6
+    tracemalloc.stop()
+    yield f"{result.size // 3:,} positions peak {extra:.0f} MB above the result's size."
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", gps.OrbitWarning)
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "sidereon", "pyrtklib"))
+    print(f"Python {platform.python_version()} on {platform.machine()}; {packages}")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        others = [race(folder) for race in (sp3_race, reading_race, glonass_race)]
+        for title, works in [*gps_races(folder), *others, import_race()]:
+            seconds = timed(works)
+            print(title)
+            for program, took in seconds.items():
+                print(f"  {program:24}{took * 1000:9.2f} ms {took / seconds['gps_nb']:7.2f} ×")
+        print(*growth(folder), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
