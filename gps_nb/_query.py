@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SatLike', 'Where', 'Query', 'Missing']
 
-# %% ../nbs/library/query.ipynb #c1aca565
+# %% ../nbs/library/query.ipynb #8c105561
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
@@ -62,7 +62,11 @@ class Query:
                 given = self._given[part]
                 if given.dtype == object:
                     given = np.array([_cached_name(one) for one in given])
-                yield part, self.times[part], [(_cached_name(n), at) for n, at in groups(given)]
+                yield (
+                    part,
+                    self.times[part].copy(),
+                    [(_cached_name(n), at) for n, at in groups(given)],
+                )
             return
         for rows in blocks(len(self.names), max(1, _BATCH // max(count, 1))):
             names = self.names[rows]

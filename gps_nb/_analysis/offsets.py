@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Offsets', 'sun_position', 'broadcast_z', 'model_mismatch', 'to_precise_signals']
 
-# %% ../../nbs/library/offsets.ipynb #f3e5ed08
+# %% ../../nbs/library/offsets.ipynb #c531b34b
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -69,7 +69,9 @@ def broadcast_z(
 def model_mismatch(antennas: Antennas, named: str) -> tuple[str, bool]:
     """A sentence if the SP3 names another antenna model, and whether the offsets will differ."""
     ours, theirs = antennas.model.upper(), named.upper().split(", ")
-    if not named or all(name in (ours, ours.partition("_")[0]) for name in theirs):
+    if not named:
+        return f"the SP3 names no antenna model: sisre holds only if it was made with {ours}", False
+    if all(name in (ours, ours.partition("_")[0]) for name in theirs):
         return "", False
     other_family = any(name.partition("_")[0] != ours.partition("_")[0] for name in theirs)
     effect = "clock and sisre will be wrong" if other_family else "a release of the same model"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evaluator']
 
-# %% ../../nbs/library/evaluation.ipynb #9b3073b3
+# %% ../../nbs/library/evaluation.ipynb #302303a8
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -77,16 +77,19 @@ class Evaluator:
         self, index: Integers, t: Integers, order: int = 0, step: float = state_vector.STEP
     ) -> Floats:
         """Earth-fixed position (m) or its first or second derivative by time."""
-        result = np.empty((len(index), 3))
+        parts = []
         for which, at in self._by_model(index):
             chosen = index[at]
-            tk = (t[at] - self.records.toe[chosen]) * 1e-9
+            tk = self.records.age(chosen, t[at])
             if which >= _GLONASS:
                 values = self._state(which, chosen, tk, order, step)
             else:
                 values = self._keplerian(which, chosen, tk, order)
             if isinstance(at, slice):
                 return values
+            parts.append((at, values))
+        result = np.empty((len(index), 3))
+        for at, values in parts:
             result[at] = values
         return result
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BroadcastOrbits']
 
-# %% ../../nbs/library/broadcast.ipynb #7fa4880e
+# %% ../../nbs/library/broadcast.ipynb #3444e886
 import datetime as dt
 from bisect import bisect_right
 from collections import Counter
@@ -33,8 +33,25 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ONE_TIME = (np.datetime64, str, dt.datetime)
-_USUAL = Choice()
+_Compute = Callable[[Integers, Integers], Floats]
 _KEPT_TIMELINES = 8
+
+
+def _where_found(compute: _Compute, index: Integers, t: Integers, tail: tuple[int, ...]) -> Floats:
+    """The answers for which there is a record, and NaN for the others."""
+    if index.min() >= 0:
+        return compute(index, t)
+    lacking = np.flatnonzero(index < 0)
+    if len(lacking) > len(index) // 8:
+        values, found = np.full((len(index), *tail), np.nan), np.flatnonzero(index >= 0)
+        values[found] = compute(index[found], t[found])
+        return values
+    # A few stand-ins cost less than moving all the rest.
+    own, stand_in = (index[lacking], t[lacking]), index.argmax()
+    index[lacking], t[lacking] = index[stand_in], t[stand_in]
+    values = compute(index, t)
+    values[lacking], (index[lacking], t[lacking]) = np.nan, own
+    return values
 
 
 class BroadcastOrbits(TextDisplay):
@@ -195,7 +212,7 @@ class BroadcastOrbits(TextDisplay):
             index = np.empty(len(t), np.int64)
             for sat, at in satellites:
                 index[at] = found = timeline.lookup(sat, t[at], rising)
-                if found.min() < 0:
+                if len(found) and found.min() < 0:
                     for code in np.unique(found[found < 0]).tolist():
                         missing.add(choice.reason(code), sat, t[at][found == code])
             yield part, index, t, satellites
@@ -211,18 +228,17 @@ class BroadcastOrbits(TextDisplay):
         return int(self._indices(query, choice, missing)[0]), missing
 
     def _answer(
-        self, query: Query, choice: Choice, compute: Callable[[Integers, Integers], Floats],
+        self, query: Query, choice: Choice, compute: _Compute,
         tail: tuple[int, ...] = (), missing: Missing | None = None,
     ) -> Floats:  # fmt: skip
         """Select and compute. Warns, unless the caller keeps the tally in `missing`."""
-        result, tally = np.empty((query.size, *tail)), missing or Missing()
+        result, tally = np.empty((0, *tail)), missing or Missing()
         for part, index, t, satellites in self._select(query, choice, tally):
-            if index.min() >= 0:
-                result[part] = compute(index, t)
+            if query.size == len(index):  # the only batch: spare a copy
+                result = _where_found(compute, index, t, tail)
             else:
-                found = np.flatnonzero(index >= 0)
-                result[part] = np.nan
-                result[part][found] = compute(index[found], t[found])
+                result = result if part.start else np.empty((query.size, *tail))
+                result[part] = _where_found(compute, index, t, tail)
             if not tail and (blank := np.isnan(result[part]) & (index >= 0)).any():
                 for sat, at in satellites:
                     tally.add("the record does not give that value", sat, t[at][blank[at]])

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .._arrays import Flags, Floats, Integers, Names, groups, length
 from .._orbit.model import PARAMETERS, Elements, is_geostationary
 from .._systems import KINDS, MESSAGES, STATE_VECTOR_SYSTEMS, SYSTEMS
-from .._timescales import SECOND, gps_to_scale, split_week
+from .._timescales import gps_to_scale, split_week
 
 STATE = ("x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az")
 GROUP_DELAYS = (
@@ -35,7 +35,7 @@ FIELDS = (
 ROW = {name: row for row, name in enumerate(FIELDS)}
 UNKNOWN = 9e8  # RINEX writes 0.9999e9 for a time or delay that is not known
 
-# %% ../../nbs/library/records.ipynb #11dadf8b
+# %% ../../nbs/library/records.ipynb #7b743af9
 @dataclass(frozen=True, eq=False)
 class Records:
     """Records as columns. `toc` and `toe` are nanoseconds of GPS time since 1970."""
@@ -150,4 +150,5 @@ class Records:
 
     def age(self, index: Integers, t: Integers) -> Floats:
         """Seconds from the t_oe of these records to GPS times in nanoseconds."""
-        return np.asarray((t - self.toe[index]).view("timedelta64[ns]") / SECOND)
+        age = self.toe.take(index)  # one array for all three steps: fresh memory is slow
+        return np.multiply(np.subtract(t, age, out=age), 1e-9, out=age.view(np.float64))

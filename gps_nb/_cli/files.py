@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['example', 'info', 'book']
 
-# %% ../../nbs/library/cli_files.ipynb #b5a5e703
+# %% ../../nbs/library/cli_files.ipynb #e5214585
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -85,7 +85,8 @@ def book(folder: Annotated[Path, typer.Argument(help="Where to put the notebooks
     """Copy the book's notebooks to a folder, to run and change. Existing files are kept."""
     package = Path(gps.__file__).parent
     source = package / "_notebooks" if (package / "_notebooks").is_dir() else package.parent / "nbs"
-    notebooks = [path for path in source.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    pages = [*source.rglob("*.ipynb"), *source.rglob("*.md")]
+    notebooks = [path for path in pages if ".ipynb_checkpoints" not in path.parts]
     if not notebooks:
         raise ValueError("this installation has no notebooks: install gps_nb again")
     copied = 0
@@ -95,9 +96,7 @@ def book(folder: Annotated[Path, typer.Argument(help="Where to put the notebooks
             target.parent.mkdir(parents=True, exist_ok=True)
             save(target, path.read_bytes())
             copied += 1
-    print(
-        f"Copied {copied} notebooks to {folder}, and kept {len(notebooks) - copied} already there."
-    )
+    print(f"Copied {copied} pages to {folder}, and kept {len(notebooks) - copied} already there.")
     print(
         f"Open them with: pip install jupyterlab ipywidgets && jupyter lab {folder / 'index.ipynb'}"
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DayFiles', 'as_date', 'fetch', 'fetch_antex']
 
-# %% ../../nbs/library/fetch.ipynb #b758cd45
+# %% ../../nbs/library/fetch.ipynb #f69c9ed1
 import datetime as dt
 import re
 import warnings
@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from .archives import LATENCY, Candidate, antex_candidates, candidates
+from .samples import cached_days
 from .store import HostDown, cache_folder, data_files, download, offline, plain_name
 from .._errors import DataUnavailableError, OrbitWarning
 from .._formats.antex_reader import read_antex
@@ -61,7 +62,8 @@ class _Search:
     """Looks for files in the data folder, the cache and the network, and notes each failure."""
 
     def __init__(self, timeout: float, progress: bool) -> None:
-        self._timeout, self._progress, self._local = timeout, progress, data_files()
+        self._timeout, self._progress = timeout, progress
+        self._local = {plain_name(path.name): path for path in cached_days()} | data_files()
         self._down: set[str] = set()
         self.failures: list[str] = []
 

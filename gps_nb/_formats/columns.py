@@ -6,7 +6,7 @@
 __all__ = ['Columns', 'WIDTH', 'SPACE', 'PLUS', 'MINUS', 'POINT', 'ZERO', 'text_columns', 'column_texts', 'quoted', 'is_blank',
            'whole_numbers', 'fortran_numbers', 'fixed_numbers']
 
-# %% ../../nbs/library/columns.ipynb #5d7b849b
+# %% ../../nbs/library/columns.ipynb #1fa5acc1
 import re
 from typing import TypeAlias
 
@@ -18,22 +18,25 @@ from .._arrays import Flags, Floats, Integers, blocks
 Columns: TypeAlias = NDArray[np.uint8]
 WIDTH = 81
 SPACE, PLUS, MINUS, POINT, ZERO = b" +-.0"
+_PLACES, _SPACES = np.arange(WIDTH, dtype=np.uint8)[:, None], np.full(4096, SPACE, np.uint8)
 _POWERS = np.array([float(10**k) for k in range(23)])  # all that a float holds exactly
 _FORTRAN = re.compile(rb" *([+-]?(?:\d+\.?\d*|\.\d+))(?:[DEQdeq]([+\- ]?\d+)|([+-]\d{3}))?( *)")
 
 
-def text_columns(data: bytes) -> Columns:
-    """The characters of (column, line), padded with spaces."""
-    text = np.frombuffer(data + b"\n" + bytes(WIDTH), np.uint8)
-    ends = np.flatnonzero(text == ord("\n"))
+def text_columns(data: bytes, skip: int = 0) -> Columns:
+    """The characters of (column, line) after the first `skip` bytes, padded with spaces."""
+    text = np.frombuffer(data, np.uint8, offset=skip)
+    ends = np.append(np.flatnonzero(text == ord("\n")), len(text))
     starts = np.append(0, ends[:-1] + 1)
     lengths = np.minimum(ends - starts, WIDTH).astype(np.uint8)
-    windows = np.lib.stride_tricks.sliding_window_view(text, WIDTH)
     columns = np.empty((WIDTH, len(ends)), np.uint8)
     for part in blocks(len(ends), 4096):
-        columns[:, part] = windows[starts[part]].T
-    for column, row in enumerate(columns):
-        np.maximum(row * (lengths > column), SPACE, out=row)
+        first, last = starts[part][[0, -1]]
+        piece = np.append(text[first : last + WIDTH], np.zeros(WIDTH, np.uint8))
+        lines = np.ndarray(last - first + 1, f"V{WIDTH}", piece, strides=(1,))[starts[part] - first]
+        block = np.ascontiguousarray(lines.view(np.uint8).reshape(-1, WIDTH).T)
+        block *= (lengths[part] > _PLACES).view(np.uint8)
+        np.maximum(block, _SPACES[: block.shape[1]], out=columns[:, part])
     return columns
 
 

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['read_nav']
 
-# %% ../../nbs/library/read_nav.ipynb #6e187e16
+# %% ../../nbs/library/read_nav.ipynb #cf247be8
+import re
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -21,6 +22,8 @@ from .nav_records import CUT_SHORT, Body
 from .opening import MAX_BYTES, Sources, Text
 from .._report import Finding, Report
 from .._timescales import SECOND, gps_to_utc
+
+_INK = re.compile(rb"(?m)^.{0,80}?[!-\xff]")  # within the columns that are read
 
 
 def _check_leap_seconds(header: Header, records: Records, report: Report) -> None:
@@ -45,9 +48,9 @@ def _tables(text: Text, report: Report) -> Iterator[Records]:
         except FormatError as error:
             report.damaged.append(Finding(error.file, error.line, error.cause))
             continue
-        line, body = line + data.count(b"\n", 0, header.size), data[header.size :]
-        if body and not body.isspace():
-            records = Body(text.name, line, body, header, report).records()
+        line += data.count(b"\n", 0, header.size)
+        if _INK.search(data, header.size):
+            records = Body(text.name, line, data, header, report).records()
             _check_leap_seconds(header, records, report)
             found += len(records)
             yield records

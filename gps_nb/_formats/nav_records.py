@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CUT_SHORT', 'Body']
 
-# %% ../../nbs/library/nav_records.ipynb #60df7567
+# %% ../../nbs/library/nav_records.ipynb #44072ea8
 import numpy as np
 
 from .._arrays import Flags, Floats, Integers, groups
@@ -36,10 +36,15 @@ class Body:
 
     def __init__(self, file: str, first_line: int, data: bytes, header: Header, report: Report):
         self._file, self._first_line, self._header, self._report = file, first_line, header, report
-        columns = text_columns(data)
+        columns = text_columns(data, header.size)
         self._filled = np.flatnonzero(~is_blank(columns))
         self._marked = bool((columns[0] == ord(">")).any()) and header.version >= 4
-        self._marked |= data.lstrip()[:5] in (b"> EPH", b"> STO", b"> ION", b"> EOP")
+        self._marked |= columns[:5, self._filled[0]].tobytes() in (
+            b"> EPH",
+            b"> STO",
+            b"> ION",
+            b"> EOP",
+        )
         lettered = (columns[0] >= ord("A")) & (columns[0] <= ord("Z"))
         numbered = ~lettered & ~is_blank(columns[:2])
         if not self._marked and numbered.sum() > lettered.sum():

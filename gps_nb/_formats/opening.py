@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'Source', 'Sources', 'Text', 'open_texts']
 
-# %% ../../nbs/library/opening.ipynb #f5cf26a9
+# %% ../../nbs/library/opening.ipynb #9d53fd1c
 import io
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from typing import IO, Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from .._errors import FormatError
 
@@ -51,16 +53,17 @@ class _Sink:
     def read(self, size: int = -1) -> bytes:
         return b""  # ncompress takes only a stream that has both methods
 
-    def pour(self, stream: Any) -> None:
+    def pour(self, stream: Any, expected: int = 0) -> None:
         read = getattr(stream, "read1", stream.read)  # read1 keeps what came before a cut
-        while piece := read(_PIECE):
+        size = max(_PIECE, min(expected, self.limit + 1))
+        while piece := read(size):
             self.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
 
     def empty(self) -> bytes:
         data, self._pieces = b"".join(self._pieces), []
         return data
 
-# %% ../../nbs/library/opening.ipynb #3f3cfec1
+# %% ../../nbs/library/opening.ipynb #9132aac9
 _MAGIC = {
     b"\x1f\x8b": "gzip",
     b"\x1f\x9d": "compress",
@@ -135,16 +138,16 @@ def _tidy(text: Text, limit: int) -> Text:
     if b"\t" in data and data.count(b"\t") * 7 + len(data) <= limit:
         data = data.expandtabs()
     most = max(limit // _LEAST_MEAN_LINE, 100_000)
-    if len(data) > most and data.count(b"\n") > most:
+    if len(data) > most and np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) > most:
         cause = f"it has more than {most:,} lines; if that is right, raise max_bytes"
         raise FormatError(text.name, None, cause)
     return text._replace(data=data)
 
 
-def _read(source: Source, limit: int) -> Text:
+def _read(source: Source, limit: int, expected: int = 0) -> Text:
     if isinstance(source, str | os.PathLike) and source != "-":
         with open(os.path.expanduser(source), "rb") as file:
-            return _read(file, limit)
+            return _read(file, limit, os.fstat(file.fileno()).st_size)
     stream: Any = sys.stdin if source == "-" else source
     if not hasattr(stream, "read"):
         raise TypeError(f"give a path, an open file or a list of them, not {type(source).__name__}")
@@ -153,7 +156,7 @@ def _read(source: Source, limit: int) -> Text:
     # A file opened as text may be packed, or in another encoding: take its bytes if none is read.
     if isinstance(stream, io.TextIOWrapper) and (not stream.seekable() or stream.tell() == 0):
         stream = stream.buffer
-    sink.pour(stream)
+    sink.pour(stream, expected)
     return Text(sink.name, sink.empty())
 
 

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['FINE', 'OUTSIDE', 'GAP', 'TOO_FEW', 'REASONS', 'Plan', 'clock_plan', 'orbit_plan', 'interpolate']
 
-# %% ../../nbs/library/interpolation.ipynb #4cc071aa
+# %% ../../nbs/library/interpolation.ipynb #be789dbf
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Integers, groups, length
+from .._arrays import Floats, Integers, groups
 from .._orbit.lagrange import lagrange_weights, window_start
 from .table import CLOCK_EVENT, MANOEUVRE, Table
 from .._systems import GPS_MU
@@ -36,7 +36,8 @@ class Plan:
 
 
 def _plan(table: Table, row: int, nodes: Integers, flag: int, points: int) -> Plan:
-    starts = np.flatnonzero(~table.unbroken(row, nodes, flag)) + 1
+    whole = len(nodes) == len(table.epochs) and table.regular[row]
+    starts = nodes[:0] if whole else np.flatnonzero(~table.unbroken(row, nodes, flag)) + 1
     return Plan(nodes.tobytes(), np.concatenate([[0], starts, [len(nodes)]]).tobytes(), points)
 
 
@@ -48,16 +49,10 @@ def clock_plan(table: Table, row: int) -> Plan:
 def orbit_plan(table: Table, row: int) -> Plan:
     """Ten points; fourteen if the satellite moves far between epochs, or unevenly."""
     nodes = np.flatnonzero(~np.isnan(table.positions[row, :, 0]))
-    points = 10
-    if len(nodes):
-        radius = length(table.positions[row, nodes])
-        least, most = radius.min(), radius.max()
-        swept = np.sqrt(GPS_MU / least**3) * table.steps[row, nodes].max()
-        if swept > 0.175 or (swept > 0.06 and most > 1.1 * least):
-            points = 14
-        if swept > _WIDEST:
-            points = 0
-    return _plan(table, row, nodes, MANOEUVRE, points)
+    least, most, step = table.extents[row]
+    swept = (GPS_MU / least**3) ** 0.5 * step
+    points = 14 if swept > 0.175 or (swept > 0.06 and most > 1.1 * least) else 10
+    return _plan(table, row, nodes, MANOEUVRE, 0 if swept > _WIDEST else points)
 
 
 def interpolate(

@@ -6,13 +6,14 @@
 __all__ = ['CLOCK_EVENT', 'CLOCK_PREDICTED', 'MANOEUVRE', 'ORBIT_PREDICTED', 'FLAG_COLUMNS', 'Table', 'carry_flags',
            'join_tables']
 
-# %% ../../nbs/library/tabulation.ipynb #0c71c349
+# %% ../../nbs/library/tabulation.ipynb #24606c31
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .._arrays import Flags, Floats, Integers
+from .._arrays import Flags, Floats, Integers, length
 
 CLOCK_EVENT, CLOCK_PREDICTED, MANOEUVRE, ORBIT_PREDICTED = 1, 2, 4, 8
 FLAG_COLUMNS = {  # where an SP3 line has each flag, counted from 0, and its letter
@@ -44,6 +45,20 @@ class Table:
         positions, velocities = np.full((2, *shape, 3), np.nan)
         clocks, flags = np.full(shape, np.nan), np.zeros(shape, np.int64)
         return Table(satellites, epochs, positions, velocities, clocks, flags, np.full(shape, step))
+
+    @cached_property
+    def extents(self) -> list[tuple[float, float, float]]:
+        """For each satellite: its least and greatest radius (m), and its longest step (s)."""
+        radius = length(self.positions)
+        steps = np.where(np.isnan(radius), 0, self.steps).max(axis=1)
+        least, most = np.fmin.reduce(radius, axis=1), np.fmax.reduce(radius, axis=1)
+        return list(zip(least.tolist(), most.tolist(), steps.tolist(), strict=True))
+
+    @cached_property
+    def regular(self) -> Flags:
+        """Which satellites have no event, and no step that is longer than their file's."""
+        near = np.diff(self.epochs) <= _GAP * 1e9 * self.steps[:, 1:]
+        return np.asarray(near.all(axis=1) & ~(self.flags & (CLOCK_EVENT | MANOEUVRE)).any(axis=1))
 
     def unbroken(self, row: int, nodes: Integers, flag: int) -> Flags:
         """Whether each two neighbours among a satellite's `nodes` may be interpolated between."""

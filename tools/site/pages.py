@@ -1,0 +1,112 @@
+"""A Sphinx extension that turns nbdev notebooks into pages of a book."""
+
+import json
+import posixpath
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+_PARTS = {
+    "I. Ten steps to a position": "book/0[0-7]*",
+    "II. Beyond position": "book/0[89]* book/1[01]*",
+    "III. How good is it?": "book/1[2-7]*",
+    "How to": "guide/positions guide/files guide/many_days guide/command",
+    "Analyses": "analyses/gps_day analyses/all_constellations analyses/gps_history",
+    "Reference": "guide/api guide/formats guide/limits guide/speed guide/notation guide/glossary "
+    "guide/references library/index",
+}
+_TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
+# Code and mathematics are matched only to be passed over.
+_MENTION = re.compile(r"(?s)```.*?```|`.*?`|\$\$.*?\$\$|\$.*?\$|(?<!\w)\((\d+\.\d+)\)")
+
+
+@cache
+def _equation_pages(source: Path) -> dict[str, str]:
+    """The page of each numbered equation."""
+    return {
+        number: f"book/{path.stem}"
+        for path in source.glob("book/*.ipynb")
+        for number in _TAG.findall(path.read_text(encoding="utf-8"))
+    }
+
+
+def _anchor(number: str) -> str:
+    return "equation-" + number.replace(".", "-")
+
+
+def _linked(text: str, page: str, source: Path) -> str:
+    """Markdown in which each "(2.1)" leads to its equation. An unknown number is an error."""
+
+    def link(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0]
+        target = posixpath.relpath(_equation_pages(source)[found[1]], posixpath.dirname(page) or ".")
+        return f'<a href="{target}.html#{_anchor(found[1])}">{found[0]}</a>'
+
+    return _MENTION.sub(link, text)
+
+
+def _fold(cell: dict[str, Any], text: str, page: str) -> None:
+    """Fold away the code that a reader of the book can do without."""
+    if "solution" in cell["metadata"].get("tags", []):
+        tag, what = "hide-cell", "the solution"
+    elif text.startswith("#| code-fold"):
+        tag, what = "hide-input", "the code"
+    elif not page.startswith("book/"):
+        return
+    elif text.startswith("#| export\n"):
+        tag, what = "hide-input", "the library's code"
+    elif "use_book_style()" in text:
+        tag, what = "hide-input", "the imports"
+    else:
+        return
+    prompts = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+    cell["metadata"] = {"tags": [tag], "mystnb": prompts}
+
+
+def _contents() -> dict[str, Any]:
+    trees = [
+        f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n" + "\n".join(pages.split())
+        for caption, pages in _PARTS.items()
+    ]
+    source = "\n```\n\n".join([*trees, ""])
+    return {"cell_type": "markdown", "id": "contents", "metadata": {}, "source": source}
+
+
+def _convert(app: Sphinx, page: str, source: list[str]) -> None:
+    if Path(app.env.doc2path(page)).suffix != ".ipynb":
+        return
+    notebook, cells = json.loads(source[0]), []
+    for cell in notebook["cells"]:
+        text = "".join(cell["source"])
+        if cell["cell_type"] == "markdown":
+            cell["source"] = _linked(text, page, Path(app.srcdir))
+        elif text.startswith(("#| hide", "#| default_exp")):
+            continue
+        else:
+            _fold(cell, text, page)
+            cell["source"] = re.sub(r"(?m)^#\|.*\n| +# fmt: skip$", "", text)
+        cells.append(cell)
+    notebook["cells"] = cells + [_contents()] * (page == "index")
+    notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "python3"}
+    source[0] = json.dumps(notebook)
+
+
+def _finish(_: Sphinx, tree: nodes.document) -> None:
+    """Anchor the equations, and keep Sphinx from wrapping them in what forbids a number."""
+    for block in tree.findall(nodes.math_block):
+        tex = block.astext()
+        block["ids"] += [_anchor(number) for number in _TAG.findall(tex)]
+        block["nowrap"] = block["no-wrap"] = True
+        block.children[:] = [nodes.Text(rf"\[{tex}\]")]
+    for image in tree.findall(nodes.image):
+        image["alt"] = "A figure, described in the text beside it"
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", _convert)
+    app.connect("doctree-read", _finish)
