@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PALETTE', 'SYSTEM_COLOURS', 'axes', 'label_time_axis', 'legend_above']
 
-# %% ../../nbs/library/plot_style.ipynb #7404c925
+# %% ../../nbs/library/plot_style.ipynb #37ef4b82
 from typing import Any
 
 import matplotlib.dates as dates
@@ -29,6 +29,7 @@ def label_time_axis(ax: Any) -> None:
     ax.xaxis.set_major_locator(locator(minticks=3, maxticks=11))
     ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator()))
     ax.set_xlabel("GPS time")
+    ax.margins(x=0.003)  # with more, a day would reach the next midnight and take its date
 
 
 def legend_above(ax: Any, **options: Any) -> None:
