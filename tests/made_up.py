@@ -51,6 +51,24 @@ def sp3_text(records=None, step=900, shift=0):
     return file.getvalue()
 
 
+def antex_text(entries, model="IGS14_2178"):
+    """A file of (satellite, first year, z on L1, z on L2) in mm, with x = 400."""
+    lines = [("     1.4            M", "ANTEX VERSION / SYST"), ("", "END OF HEADER")]
+    for sat, year, *sizes in entries:
+        lines += [("", "START OF ANTENNA"), (f"{'BLOCK IIF':20}{sat:20}G063", "TYPE / SERIAL NO")]
+        lines += [
+            (f"{year:6}     1     1     0     0    0.0000000", "VALID FROM"),
+            (model, "SINEX CODE"),
+        ]
+        for band, z in zip(("G01", "G02"), sizes, strict=True):
+            lines += [
+                (f"   {band}", "START OF FREQUENCY"),
+                (f"{400:10.2f}{0:10.2f}{z:10.2f}", "NORTH / EAST / UP"),
+            ]
+        lines.append(("", "END OF ANTENNA"))
+    return "".join(f"{text:60}{label}\n" for text, label in lines)
+
+
 def read_nav(data, **options):
     return gps.read_nav(io.BytesIO(data), **options)
 

@@ -9,7 +9,7 @@ import pytest
 import gps_nb as gps
 from gps_nb._systems import SYSTEMS
 from tests import samples
-from tests.made_up import G21, R01, after
+from tests.made_up import G21, R01, after, read_sp3
 from tests.samples import distance
 
 GEO = replace(G21, sat="C01", message=None, sqrt_a=6493.4, e=3e-4, i0=0.08, a_dot=0.02, n_dot=1e-13)
@@ -18,7 +18,10 @@ GEO = replace(G21, sat="C01", message=None, sqrt_a=6493.4, e=3e-4, i0=0.08, a_do
 def exact_position(p, tk, **changes):
     v = {name: mp.mpf(getattr(p, name)) for name in (*gps.steps.PARAMETERS, "a_dot", "n_dot")}
     v, system = v | changes, SYSTEMS[p.sat[0]]
-    toe, spin = float(gps.time.to_week(after(-14 * (p.sat[0] == "C"), p.toe))[1]), mp.mpf(system.earth_rate)
+    toe, spin = (
+        float(gps.time.to_week(after(-14 * (p.sat[0] == "C"), p.toe))[1]),
+        mp.mpf(system.earth_rate),
+    )
     geo, e = p.sat[0] == "C" and p.i0 < 0.3, v["e"]
     M = v["m0"] + (mp.sqrt(system.mu) / v["sqrt_a"] ** 3 + v["delta_n"] + v["n_dot"] * tk / 2) * tk
     E = mp.findroot(lambda E: E - e * mp.sin(E) - M, M)
@@ -36,7 +39,9 @@ def check_record(record):
     with mp.workdps(40):
         h = mp.mpf("1e-8")
         before, now, later = (exact_position(record, 2345 + k * h) for k in (-1, 0, 1))
-        expected = np.array([now, (later - before) / (2 * h), (later - 2 * now + before) / h**2], float)
+        expected = np.array(
+            [now, (later - before) / (2 * h), (later - 2 * now + before) / h**2], float
+        )
     t = after(2345, record.toe)
     assert distance(record.position(t, check_health=False), expected[0]) < 1e-5  # the fast kernel
     assert distance(record.velocity(t, check_health=False), expected[1]) < 1e-9  # rounding
@@ -73,19 +78,25 @@ def test_jacobian(record):
         for name, column in zip(gps.steps.PARAMETERS, jacobian[1].T, strict=True):
             value, h = mp.mpf(getattr(record, name)), mp.mpf("1e-20")
             up, down = (exact_position(record, 2345, **{name: value + k * h}) for k in (1, -1))
-            assert distance(column, np.array((up - down) / (2 * h), float)) < 1e-12 * np.linalg.norm(column)
+            assert distance(
+                column, np.array((up - down) / (2 * h), float)
+            ) < 1e-12 * np.linalg.norm(column)
 
 
 def test_the_public_jacobian_is_that_of_the_record():
     parameters = [getattr(G21, name) for name in gps.steps.PARAMETERS]
-    assert (gps.steps.position_jacobian(parameters, 900.0, 561_600) == G21.jacobian(after(900))).all()
+    assert (
+        gps.steps.position_jacobian(parameters, 900.0, 561_600) == G21.jacobian(after(900))
+    ).all()
 
 
 def test_precise_velocity_with_and_without_v_records():
     nga = samples.sp3(samples.NGA)
-    bare = b"\n".join(line for line in samples.content(samples.NGA).split(b"\n") if line[:1] != b"V")
-    from tests.made_up import read_sp3
-
+    bare = b"\n".join(
+        line for line in samples.content(samples.NGA).split(b"\n") if line[:1] != b"V"
+    )
     t = after(100, nga.epochs[10:-10])
     miss = distance(nga.velocity(nga.satellites, t), read_sp3(bare).velocity(nga.satellites, t))
-    assert 0 < np.sqrt(np.mean(miss**2)) < 2e-4  # NGA's velocities are not quite its positions' slope
+    assert (
+        0 < np.sqrt(np.mean(miss**2)) < 2e-4
+    )  # NGA's velocities are not quite its positions' slope

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,11 +37,15 @@ def test_any_accepted_orbit_at_any_age(record, start, step):
     tk = start + step * np.arange(120)
     expected, t = plain(record, tk), after(tk)
     assert distance(record.position(t, max_age=np.inf), expected).max() < TENTH_OF_A_MILLIMETRE
-    assert distance(record.position(t[:9], max_age=np.inf), expected[:9]).max() < TENTH_OF_A_MILLIMETRE
+    assert (
+        distance(record.position(t[:9], max_age=np.inf), expected[:9]).max() < TENTH_OF_A_MILLIMETRE
+    )
     assert distance(record.position(t[0], max_age=np.inf), expected[0]) < TENTH_OF_A_MILLIMETRE
 
 
-@pytest.mark.parametrize("name", [*samples.named("formats/nav"), samples.RINEX_4, samples.RINEX_2023])
+@pytest.mark.parametrize(
+    "name", [*samples.named("formats/nav"), samples.RINEX_4, samples.RINEX_2023]
+)
 def test_every_real_record(name):
     nav = samples.nav(name)
     records = nav._records
@@ -49,7 +55,9 @@ def test_every_real_record(name):
         (usable[::20].repeat(90), np.tile(np.arange(-45, 45) * 80, len(usable[::20]))),
     ]:
         fast = nav._evaluator.motion(index, records.toe[index] + tk * 10**9)
-        assert (distance(fast, keplerian_position(records.elements(index), tk)) < TENTH_OF_A_MILLIMETRE).all()
+        assert (
+            distance(fast, keplerian_position(records.elements(index), tk)) < TENTH_OF_A_MILLIMETRE
+        ).all()
 
 
 def test_the_answer_does_not_depend_on_what_else_is_asked():
@@ -60,8 +68,6 @@ def test_the_answer_does_not_depend_on_what_else_is_asked():
 
 
 def test_memory_beyond_the_result_is_bounded():
-    import tracemalloc
-
     t = after(np.linspace(-7000, 7000, 1_000_000))
     tracemalloc.start()
     result = gps.BroadcastOrbits([G21]).position(["G21"] * 3, t)

@@ -41,9 +41,13 @@ def test_thompson():
 
 def test_remondi():
     t = gps.time.from_week(1124, 86400)
-    assert distance(REMONDI.position(t), [-12611434.197822, -13413103.977970, 19062913.073579]) < 1e-5
+    assert (
+        distance(REMONDI.position(t), [-12611434.197822, -13413103.977970, 19062913.073579]) < 1e-5
+    )
     # His harmonic rates use u for Φ, which costs 5e-7.
-    assert distance(REMONDI.velocity(t), [266.2803795674, -2424.7683468482, -1529.7620784616]) < 1e-6
+    assert (
+        distance(REMONDI.velocity(t), [266.2803795674, -2424.7683468482, -1529.7620784616]) < 1e-6
+    )
 
 
 def test_gage_position_and_clock():

@@ -28,12 +28,20 @@ MATCHED = [
 def test_the_example():
     rows = gps.compare(*gps.example()).to_dataframe()
     assert np.sqrt(np.mean(rows["distance"] ** 2)) == pytest.approx(1.790, abs=5e-4)
-    assert rows["distance"][[0, 2, 8, 16]].tolist() == pytest.approx([1.286, 2.580, 1.342, 1.346], abs=5e-4)
+    assert rows["distance"][[0, 2, 8, 16]].tolist() == pytest.approx(
+        [1.286, 2.580, 1.342, 1.346], abs=5e-4
+    )
 
 
 def test_the_main_day():
     row = gps.compare(nav(samples.RINEX_2), sp3(samples.IGS)).summary().loc["G"]
-    assert row[["n", "rms_3d", "radial", "along", "cross"]].round(2).tolist() == [2784, 1.68, 1.26, 1.01, 0.45]
+    assert row[["n", "rms_3d", "radial", "along", "cross"]].round(2).tolist() == [
+        2784,
+        1.68,
+        1.26,
+        1.01,
+        0.45,
+    ]
 
 
 @pytest.mark.parametrize(("day", "rms"), [(0, 5.00), (1, 1.57), (4, 1.87)])
@@ -54,7 +62,9 @@ def test_nothing_wrong_is_returned_and_the_good_remains(broadcast, precise, sele
     modern = ["CNAV", "CNV1", "CNV2", "CNV3", "INAV"] if broadcast == samples.RINEX_4 else []
     for message in [None, *modern]:
         screened, raw = (
-            gps.compare(nav(broadcast, screen), sp3(precise), select=select, message=message).to_dataframe()
+            gps.compare(
+                nav(broadcast, screen), sp3(precise), select=select, message=message
+            ).to_dataframe()
             for screen in (True, False)
         )
         assert screened["distance"].max() < 100
@@ -70,11 +80,15 @@ def test_unscreened_days_fail():
         if record.sat in ("G07", "R22", "C02", "C05", "C06", "C28") and record.health == 0:
             source = precise if record.sat in precise.satellites else sp3(samples.GFZ)
             with samples.quiet():
-                orbit = samples.distance(record.position(record.toe), source.position(record.sat, record.toe))
+                orbit = samples.distance(
+                    record.position(record.toe), source.position(record.sat, record.toe)
+                )
             if orbit > 1000 or record.toc != record.toe:
                 wrong.add((record.sat, record.toe))
     assert {sat for sat, _ in wrong} == {"G07", "R22", "C02", "C05", "C06", "C28"}
-    assert wrong <= {(finding.sat, finding.time) for finding in nav(samples.RINEX_4).report.screened}
+    assert wrong <= {
+        (finding.sat, finding.time) for finding in nav(samples.RINEX_4).report.screened
+    }
 
 
 def test_consecutive_records_of_2026_agree():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
+from gps_nb._orbit.jacobian import starting_elements
 from tests import samples
 from tests.made_up import G21, after, day, moved
 
@@ -25,7 +26,9 @@ def clean_day():
 def pair(request):
     """The records of two satellites, each in order of time."""
     own, other = (
-        sorted((r for r in clean_day() if r.sat == sat and r.message != "INAV"), key=lambda r: r.toe)
+        sorted(
+            (r for r in clean_day() if r.sat == sat and r.message != "INAV"), key=lambda r: r.toe
+        )
         for sat in PAIRS[request.param]
     )
     assert len(own) > 10 and not gps.BroadcastOrbits(own + other).report.screened
@@ -42,7 +45,9 @@ def screened(good, bad):
 def test_impossible(pair):
     own, other = pair
     change = {"sqrt_a": 2600.0} if hasattr(own[0], "e") else {"vx": 9000.0}
-    assert "impossible" in screened(own[2:] + other, [replace(own[0], **change), replace(own[1], af0=1.5)])
+    assert "impossible" in screened(
+        own[2:] + other, [replace(own[0], **change), replace(own[1], af0=1.5)]
+    )
 
 
 @pytest.mark.parametrize("start", [0, 0.4, 0.75])
@@ -96,24 +101,34 @@ def test_a_wrong_rate_is_found_though_the_position_at_toe_is_right():
     assert screened(records, [replace(records[4], delta_n=G21.delta_n + 2e-8)])
 
 
+def test_a_wrong_track_that_runs_beside_the_right_one_all_day():
+    wrong = [moved(record, 0, omega_dot=G21.omega_dot - 1e-8) for record in day()]
+    assert screened(day() + day(), wrong)
+
+
 def test_unhealthy_records_bear_witness():
     records = [replace(record, health=63) for record in day()]
     assert screened(records[:5] + records[6:], [replace(records[5], health=0, m0=1.0)])
 
 
 @pytest.mark.parametrize("records_after", [1, 2, 6])
-@pytest.mark.parametrize("push", [0.05, 1.0])
+@pytest.mark.parametrize("push", [0.15, 1.0, 10.0])
 def test_a_manoeuvre_is_kept(records_after, push):
-    from gps_nb._orbit.jacobian import starting_elements
-
     before = day()[: 12 - records_after]
     burn = moved(before[-1], 3600)
     position, velocity = burn.position(burn.toe), burn.velocity(burn.toe)
     constants = gps.time.to_week(burn.toe)[1], 3.986005e14, 7.2921151467e-5
-    old, new = (starting_elements(position, velocity * (1 + dv / 3000), *constants) for dv in (0, push))
-    changes = {n: float(getattr(burn, n) + getattr(new, n) - getattr(old, n)) for n in gps.steps.PARAMETERS[:6]}
+    old, new = (
+        starting_elements(position, velocity * (1 + dv / 3000), *constants) for dv in (0, push)
+    )
+    changes = {
+        n: float(getattr(burn, n) + getattr(new, n) - getattr(old, n))
+        for n in gps.steps.PARAMETERS[:6]
+    }
     later = [moved(replace(burn, **changes), 3600 + 7200 * k) for k in range(records_after)]
-    assert samples.distance(later[0].position(later[0].toe), before[-1].position(later[0].toe)) > 300
+    assert (
+        samples.distance(later[0].position(later[0].toe), before[-1].position(later[0].toe)) > 300
+    )
     assert screened(before + later, []) == ""
 
 

@@ -28,7 +28,9 @@ def chosen(nav, sat, seconds, **options):
 @given(st.lists(st.integers(-40, 40), min_size=1, max_size=6), st.integers(-70, 70), st.booleans())
 def test_nearest_is_what_a_plain_search_finds(toes, now, galileo):
     toes, now, record = [600 * toe for toe in toes], 300 * now, E01 if galileo else G21
-    allowed = [toe for toe in toes if (0 <= now - toe <= 14_400 if galileo else abs(now - toe) <= 7200)]
+    allowed = [
+        toe for toe in toes if (0 <= now - toe <= 14_400 if galileo else abs(now - toe) <= 7200)
+    ]
     expected = min(allowed, key=lambda toe: (abs(now - toe), -toe), default=None)
     assert chosen(orbits(*(moved(record, toe) for toe in toes)), record.sat, now) == expected
 
@@ -41,7 +43,9 @@ def test_a_fresh_upload_with_an_earlier_toe():
         assert [chosen(nav, 21, t, select="transmitted") for t in (-600, 1200)] == [0, -16]
 
 
-@pytest.mark.parametrize(("sent", "expected"), [(-7000, 0), (604_800 - 7000, 0), (9.999e8, 0), (100, None)])
+@pytest.mark.parametrize(
+    ("sent", "expected"), [(-7000, 0), (604_800 - 7000, 0), (9.999e8, 0), (100, None)]
+)
 def test_transmission_times_at_the_start_of_a_week(sent, expected):
     nav = orbits(moved(G21, 43_200, other={"sent_seconds": sent}))
     assert chosen(nav, 21, 40_000, select="transmitted") == (None if expected is None else 43_200)
@@ -105,7 +109,9 @@ def test_one_warning_gives_every_reason():
     assert np.isnan(position[..., 0]).tolist() == [[False, True], [True, True], [True, True]]
     (warning,) = caught
     assert warning.filename == __file__
-    assert all(word in str(warning.message) for word in ("5 of 6", "too old", "unhealthy", "absent"))
+    assert all(
+        word in str(warning.message) for word in ("5 of 6", "too old", "unhealthy", "absent")
+    )
 
 
 @pytest.mark.parametrize("source", gps.example(), ids=["broadcast", "precise"])
@@ -115,12 +121,17 @@ def test_shapes(source):
     assert source.velocity([["g21"], ["G21"]], t).shape == (2, 1, 2, 3, 3)
     assert source.position([], t).shape == (0, 2, 3, 3)
     assert source.position("G21", []).shape == (0, 3)
-    assert distance(source.position([21] * 3, t[0], paired=True), source.position(21, t[0])).max() < 1e-6
+    assert (
+        distance(source.position([21] * 3, t[0], paired=True), source.position(21, t[0])).max()
+        < 1e-6
+    )
     with samples.quiet():
         assert np.shape(source.clock(21, NOON)) == () and source.clock([21], t).shape == (1, 2, 3)
     with pytest.raises(ValueError, match="differ in shape"):
         source.position([21, 21], t[0], paired=True)
-    assert (pickle.loads(pickle.dumps(source)).position(21, NOON) == source.position(21, NOON)).all()
+    assert (
+        pickle.loads(pickle.dumps(source)).position(21, NOON) == source.position(21, NOON)
+    ).all()
 
 
 def test_a_few_missing_answers_leave_the_callers_times_alone():
@@ -144,7 +155,7 @@ def test_bad_options(options):
 
 def test_explain_for_every_system():
     nav, t = samples.nav(samples.RINEX_4), "2022-01-01 12:31"
-    for sat in ["G05", "R01", "E11", "C01", "C21", "J02", "I02", "S23"]:
+    for sat in ["G05", "R01", "E11", "C01", "C21", "J02", "I02", "S31"]:
         explanation = nav.explain(sat, t)
         assert distance(explanation.position, nav.position(sat, t)) < 1e-4
         assert "is used because" in explanation.reason and sat in explanation._repr_html_()

@@ -146,7 +146,9 @@ def growth(folder: Path) -> Iterator[str]:
     paths = {}
     for weeks in (3, 30):
         shifts = np.arange(weeks) * np.timedelta64(7, "D")
-        records = [replace(r, toe=r.toe + shift, toc=r.toc + shift) for shift in shifts for r in nav]
+        records = [
+            replace(r, toe=r.toe + shift, toc=r.toc + shift) for shift in shifts for r in nav
+        ]
         gps.write_nav(records, paths.setdefault(str(weeks), folder / f"{weeks}.rnx"))
     took = timed({n: lambda p=p: gps.read_nav(p).position(names, few) for n, p in paths.items()})
     yield f"Ten times the records take {took['30'] / took['3']:.1f} times as long to read and use."

@@ -25,7 +25,9 @@ def does_more_than_export(path: Path) -> bool:
     return not all(source.startswith(("#| export", "#| default_exp")) for source in code)
 
 
-NOTEBOOKS = [path for path in sorted(ROOT.glob("nbs/**/[!.]*.ipynb")) if ".ipynb_c" not in str(path)]
+NOTEBOOKS = [
+    path for path in sorted(ROOT.glob("nbs/**/[!.]*.ipynb")) if ".ipynb_c" not in str(path)
+]
 RUNNABLE = [path for path in NOTEBOOKS if does_more_than_export(path)]
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['wrong_clocks']
 
-# %% ../../nbs/library/clock_screening.ipynb #77ee49b9
+# %% ../../nbs/library/clock_screening.ipynb #b3057350
 import numpy as np
 
 from .._arrays import Floats, Integers
@@ -42,8 +42,7 @@ def wrong_clocks(records: Records, usable: Integers) -> dict[int, str]:
     before, after = (clock(leaders.take(place + step, mode="clip")) for step in (-1, 1))
     spike = records["af0"][order] - (before + after) / 2
     inner = (place > 0) & (place < len(leaders) - 1)
-    for at in np.flatnonzero(
-        inner & (np.abs(spike) > _SPIKE) & (np.abs(before - after) < _SPIKE / 10)
-    ):
+    alone = inner & (np.abs(spike) > np.maximum(_SPIKE, 10 * np.abs(before - after)))
+    for at in np.flatnonzero(alone):
         reasons[int(order[at])] = f"its clock is {spike[at] * 1e6:,.1f} µs from its neighbours'"
     return reasons

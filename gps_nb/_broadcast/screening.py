@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['screen_records']
 
-# %% ../../nbs/library/screening.ipynb #0ea8b21d
+# %% ../../nbs/library/screening.ipynb #93f229ee
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +33,15 @@ class _Track:
     members: list[Integers]
     rivals: dict["_Track", tuple[int, int]] = field(default_factory=dict)  # the closest records
     times: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # distinct t_oe
+
+    @property
+    def strength(self) -> tuple[int, int]:
+        return len(self.times), len(self.members[0])
+
+    def lies_within(self, other: "_Track") -> bool:
+        """Whether the other track runs on both sides of this one, or all along beside it."""
+        first, last = self.times[0] - other.times[0], other.times[-1] - self.times[-1]
+        return bool(min(first, last) > 0 or (min(first, last) == 0 and len(self.times) > 1))
 
 
 class _Witnesses:
@@ -173,7 +182,7 @@ def _misfiled(witnesses: _Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
             verdicts[claims[0]] = f"{records.sat[other]} has the same orbit, and one must be wrong"
     return verdicts
 
-# %% ../../nbs/library/screening.ipynb #aac26d58
+# %% ../../nbs/library/screening.ipynb #e7a18bbb
 def _contradicted(
     witnesses: _Witnesses, tracks: list[_Track], lost: dict[_Track, str]
 ) -> dict[_Track, str]:
@@ -181,7 +190,7 @@ def _contradicted(
         (track, rival)
         for track in tracks
         for rival in track.rivals
-        if track not in lost and rival not in lost and len(track.times) <= len(rival.times)
+        if track not in lost and rival not in lost and track.strength <= rival.strength
     ]
     if not disputes:
         return {}
@@ -192,13 +201,12 @@ def _contradicted(
     slips, meet = witnesses.time_slip(a, b), witnesses.paths_meet(a, b)
     verdicts: dict[_Track, str] = {}
     for (track, rival), distance, slip, met in zip(disputes, apart, slips, meet, strict=True):
-        if track in verdicts or (rival in verdicts and len(rival.times) > len(track.times)):
+        if track in verdicts or (rival in verdicts and rival.strength > track.strength):
             continue
-        inside = rival.times[0] < track.times[0] and track.times[-1] < rival.times[-1]
         believable = met or len(track.times) >= _ESTABLISHED
         if slip:
             verdicts[track] = f"its time tag is {abs(slip):.0f} s {'early' if slip > 0 else 'late'}"
-        elif inside or distance > _FAR or not believable:
+        elif track.lies_within(rival) or distance > _FAR or not believable:
             verdicts[track] = (
                 f"it lies {distance / 1000:,.1f} km from the satellite's other records"
             )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['position', 'sky', 'diagnose']
 
-# %% ../../nbs/library/cli_orbits.ipynb #7e91d3a6
+# %% ../../nbs/library/cli_orbits.ipynb #a672463f
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any
@@ -80,7 +80,11 @@ def position(
     if explain:
         if not isinstance(orbits, gps.BroadcastOrbits) or to or form is not Format.table:
             raise ValueError("--explain takes a navigation file and one time, and prints a table")
-        print("\n\n".join(str(orbits.explain(name, time, **choice)) for name in names))
+        with warnings.catch_warnings(action="ignore"):  # each explanation says what is missing
+            explanations = [orbits.explain(name, time, **choice) for name in names]
+        if not any(explanation.values for explanation in explanations):
+            raise ValueError(explanations[0].reason if names else "the files hold no satellite")
+        print(*explanations, sep="\n\n")
         return
 
     def compute(t: Times) -> Floats:

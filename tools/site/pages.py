@@ -44,7 +44,9 @@ def _linked(text: str, page: str, source: Path) -> str:
     def link(found: re.Match[str]) -> str:
         if not found[1]:
             return found[0]
-        target = posixpath.relpath(_equation_pages(source)[found[1]], posixpath.dirname(page) or ".")
+        target = posixpath.relpath(
+            _equation_pages(source)[found[1]], posixpath.dirname(page) or "."
+        )
         return f'<a href="{target}.html#{_anchor(found[1])}">{found[0]}</a>'
 
     return _MENTION.sub(link, text)

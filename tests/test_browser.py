@@ -1,0 +1,130 @@
+"""The site and JupyterLab, in headless Chromium with no network."""
+
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tools.notebooks import ROOT
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+INSPECT = """async () => {
+  if (window.MathJax) await MathJax.startup.promise;
+  document.querySelectorAll("details").forEach(fold => fold.open = true);
+  const images = [...document.images];
+  await Promise.allSettled(images.map(image => image.decode()));
+  const article = document.querySelector("article") ?? document.body, prose = article.cloneNode(true);
+  prose.querySelectorAll("pre, code, mjx-container, script, style").forEach(node => node.remove());
+  return {
+    prose: prose.textContent,
+    directives: /#\\||fmt: skip/.test(article.textContent),
+    mathErrors: document.querySelectorAll("[data-mml-node=merror], mjx-container [fill=red]").length,
+    equations: document.querySelectorAll("mjx-container").length,
+    brokenImages: images.filter(image => !image.naturalWidth).map(image => image.src),
+    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    links: [...document.links].map(link => link.href),
+    ids: [...document.querySelectorAll("[id]")].map(node => node.id),
+  };
+}"""
+
+
+@pytest.fixture
+def page():
+    found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    if not any(found):
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=next(filter(None, found)), args=QUIET)
+        page = browser.new_page(viewport={"width": 375, "height": 740})
+        page.outside = []
+
+        def refuse(route):
+            page.outside.append(route.request.url)
+            route.abort()
+
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+        yield page
+        browser.close()
+
+
+def test_every_page_of_the_site(page, tmp_path):
+    build = ["-m", "sphinx", "-q", "-W", "-c", ROOT / "tools/site", ROOT / "nbs", tmp_path / "site"]
+    subprocess.run([sys.executable, *build, "-d", tmp_path / "build/doctrees"], check=True)
+    failures, found = [], {}
+    page.on("pageerror", lambda error: failures.append(f"{page.url}: {error}"))
+    page.on("requestfailed", lambda request: failures.append(request.url))
+    for path in sorted((tmp_path / "site").rglob("*.html")):
+        if "_static" not in path.parts:
+            page.goto(path.as_uri())
+            found[path.as_uri()] = facts = page.evaluate(INSPECT)
+            facts["rawTeX"] = re.findall(r"\\[a-zA-Z(\[]+|\$", facts["prose"])
+            faults = ("rawTeX", "directives", "mathErrors", "brokenImages", "overflow")
+            failures += [f"{path.name}: {fault} {facts[fault]}" for fault in faults if facts[fault]]
+            if path.parent.name == "book" and not facts["equations"] + ("15_" in path.name):
+                failures.append(f"{path.name}: no equation was typeset")
+    for link in {
+        link for facts in found.values() for link in facts["links"] if link.startswith("file:")
+    }:
+        target, _, anchor = link.partition("#")
+        if not os.path.exists(url2pathname(urlsplit(target).path)) or (
+            anchor and unquote(anchor) not in found[target]["ids"]
+        ):
+            failures.append(f"broken link {link}")
+    assert len(found) > 90 and not failures and not page.outside
+
+    page.goto((tmp_path / "site/search.html").as_uri() + "?q=Halley")
+    page.locator("ul.search a", has_text="Making it fast").first.wait_for()
+
+
+def test_a_slider_redraws_its_figure_in_jupyterlab(page, tmp_path):
+    shutil.copy(ROOT / "nbs/book/03_kepler_equation.ipynb", tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port, token = probe.getsockname()[1], secrets.token_hex()
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--expose-app-in-browser",
+    ]
+    command += ["--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"]
+    command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    private = dict.fromkeys(
+        ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], str(tmp_path / "jupyter")
+    )
+    environment = os.environ | private | {"GPS_NB_STILL": "0"}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
+        try:
+            while server.poll() is None and not list(tmp_path.glob("jupyter/jpserver-*.json")):
+                time.sleep(0.1)
+            page.set_viewport_size({"width": 1300, "height": 2500})
+            page.set_default_timeout(120_000)
+            page.goto(f"http://127.0.0.1:{port}/lab/tree/03_kepler_equation.ipynb?token={token}")
+            kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+            page.wait_for_function(f"{kernel}?.status === 'idle'")
+            page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+            figure = "document.querySelector('.widget-interact img')?.src"
+            before = page.wait_for_function(figure).json_value()
+            readout = page.locator(".widget-interact .widget-readout").first
+            readout.fill("4.0")
+            readout.press("Enter")
+            after = page.wait_for_function(f"old => {figure} !== old && {figure}", arg=before)
+            assert after.json_value().startswith("data:image/png")
+        finally:
+            server.terminate()

@@ -1,0 +1,63 @@
+import ast
+import re
+import shutil
+import subprocess
+import sys
+
+import gps_nb as gps
+from tools.notebooks import ROOT
+
+LAYERS = [
+    "_errors _systems _arrays _timescales _time_input time _query _report",
+    "_orbit steps",
+    "_broadcast _precise _antennas",
+    "_formats",
+    "_analysis",
+    "_data",
+    "_plot plot notation _book book symbolic _cli __main__",
+]
+
+
+def python(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, *arguments], check=True, capture_output=True, text=True, **options
+    ).stdout
+
+
+def test_imports_run_one_way():
+    level = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
+    for path in ROOT.glob("gps_nb/**/*.py"):
+        parts = path.relative_to(ROOT / "gps_nb").with_suffix("").parts
+        if parts[0] in ("__init__", "_modidx"):
+            continue
+        for node in ast.parse(path.read_bytes()).body:
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                targets = [node.module] if node.module else [name.name for name in node.names]
+                assert all(level[t.split(".")[0]] <= level[parts[0]] for t in targets), path
+
+
+def test_positions_need_no_heavy_package():
+    code = "import sys, gps_nb as g; g.read_nav, g.read_sp3, g.steps; g.example()[0].position(21, '2022-01-01 12:00'); print(*sys.modules)"
+    assert not {"sympy", "matplotlib", "pandas", "scipy"} & set(python("-c", code).split())
+
+
+def test_every_public_name_exists_and_is_in_the_reference():
+    reference = (ROOT / "nbs/guide/api.rst").read_text(encoding="utf-8")
+    assert set(gps._HOMES) <= set(gps.__all__)
+    for name in {*gps.__all__, *gps._MODULES}:
+        assert getattr(gps, name).__doc__ and re.search(rf":: (gps_nb\.)?{name}\b", reference), name
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    ignored = shutil.ignore_patterns(".*", "build", "_site", "*.egg-info", "__pycache__")
+    shutil.copytree(ROOT, tmp_path / "source", ignore=ignored)
+    python("-m", "build", "--no-isolation", "--outdir", tmp_path, tmp_path / "source")
+    (wheel,) = tmp_path.glob("*.whl")
+    shutil.unpack_archive(wheel, installed := tmp_path / "installed", "zip")
+    assert "RMS 1.79 m" in python("-m", "gps_nb", "example", cwd=installed)
+    python("-m", "gps_nb", "book", "copy", cwd=installed)
+    assert (installed / "copy/book/03_kepler_equation.ipynb").exists()
+    assert (installed / "gps_nb/_notebooks").is_dir()
+    assert {"samples.tsv", "coastline.txt"} < {
+        path.name for path in installed.glob("gps_nb/_data/*")
+    }
