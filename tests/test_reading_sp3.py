@@ -133,7 +133,8 @@ def test_a_lost_epoch_line_misdates_nothing():
 def test_withheld_points(name):
     dense = samples.sp3(name)
     names = [sat for sat in dense.satellites if sat[0] == "G" or sat in ("E14", "E18")]
-    gps.write_sp3(dense, file := io.BytesIO(), times=dense.epochs[::3], satellites=names)
+    with samples.quiet():  # the last epoch has no clocks
+        gps.write_sp3(dense, file := io.BytesIO(), times=dense.epochs[::3], satellites=names)
     t = dense.epochs[21:-21]
     assert (
         distance(read_sp3(file.getvalue()).position(names, t), dense.position(names, t)).max()

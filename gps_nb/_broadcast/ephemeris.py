@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Ephemeris', 'StateVector', 'to_table', 'from_table']
 
-# %% ../../nbs/library/ephemeris.ipynb #5fd5f0df
+# %% ../../nbs/library/ephemeris.ipynb #dcab96dc
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -18,7 +18,14 @@ from .explanation import Explanation
 from .records import FIELDS, GROUP_DELAYS, ROW, STATE, Records
 from .._orbit.jacobian import elements_jacobian
 from .._orbit.model import PARAMETERS, is_geostationary
-from .._systems import KINDS, STATE_VECTOR_SYSTEMS, SYSTEMS, message_name, satellite_name
+from gps_nb._systems import (
+    KINDS,
+    MESSAGES,
+    STATE_VECTOR_SYSTEMS,
+    SYSTEMS,
+    message_name,
+    satellite_name,
+)
 from .._time_input import TimeLike, nanoseconds, read_times
 from .._timescales import SECOND
 
@@ -159,13 +166,16 @@ class StateVector(_Record):
     ay: float = 0.0
     az: float = 0.0
 
-# %% ../../nbs/library/ephemeris.ipynb #9716413b
+# %% ../../nbs/library/ephemeris.ipynb #a63784e4
 def to_table(singles: list[_Record]) -> Records:
     """Records as a table."""
     values = np.full((len(FIELDS), len(singles)), np.nan)
     for k, record in enumerate(singles):
         for name, value in record._numbers().items():
             values[ROW[name], k] = value
+        if MESSAGES[record.sat[0], str(record.message)].legacy:  # these have no place for rates
+            rates = values[ROW["a_dot"] : ROW["n_dot"] + 1, k]
+            rates[rates == 0] = np.nan
     return Records(
         sat=np.array([record.sat for record in singles], "U3"),
         kind=np.array([KINDS.index((one.sat[0], str(one.message))) for one in singles], np.int64),

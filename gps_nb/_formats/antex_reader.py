@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_antex']
 
-# %% ../../nbs/library/read_antex.ipynb #65027c1c
+# %% ../../nbs/library/read_antex.ipynb #c70b5126
 import re
 from collections import Counter
 
@@ -81,6 +81,7 @@ def read_antex(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BY
         if len(entries) == before:
             raise FormatError(text.name, 1, "it has no satellite antenna; use an IGS file")
     report._announce(strict, counted(len(entries), "antenna"))
-    antennas = Antennas(entries, models.most_common(1)[0][0])
+    distinct = list({repr(entry): entry for entry in entries}.values())
+    antennas = Antennas(distinct, models.most_common(1)[0][0])
     antennas.report = report
     return antennas

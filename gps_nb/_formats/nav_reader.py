@@ -68,7 +68,7 @@ def _tables(text: Text, report: Report) -> Iterator[Records]:
     if text.cut and not any(fault.reason.startswith(CUT_SHORT) for fault in faults):
         report.damaged.append(Finding(text.name, text.data.count(b"\n") + 1, CUT_SHORT))
 
-# %% ../../nbs/library/read_nav.ipynb #5ad27d09
+# %% ../../nbs/library/read_nav.ipynb #d4b8e4f4
 def _merge(tables: list[Records], report: Report) -> Records:
     records = Records.join(tables or [to_table([])])
     if len(tables) < 2 or not len(records):
@@ -82,7 +82,8 @@ def _merge(tables: list[Records], report: Report) -> Records:
     group = np.empty(len(records), np.int64)
     group[order] = np.append(0, np.cumsum(~(same & (keys[:, 1:] == keys[:, :-1]).all(axis=0))))
     copies = np.unique(group * len(tables) + source, return_inverse=True, return_counts=True)
-    order = np.lexsort((source, -copies[2][copies[1]], records.sent, group))
+    digits = np.bitwise_xor.reduce(np.nan_to_num(records.values).view(np.int64))  # not file order
+    order = np.lexsort((source, digits, -copies[2][copies[1]], records.sent, group))
     first = order[np.diff(group[order], prepend=-1) > 0]
     keep = source == source[first][group]
     report.duplicates = int((~keep).sum())

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CUT_SHORT', 'Body']
 
-# %% ../../nbs/library/nav_records.ipynb #44072ea8
+# %% ../../nbs/library/nav_records.ipynb #3dab7faa
 import numpy as np
 
 from .._arrays import Flags, Floats, Integers, groups
@@ -74,6 +74,8 @@ class Body:
         if self._marked:
             unnamed = self._kind < 0
             named, self._kind = marked_kinds(columns[:14, filled[at]], self._report.skipped)
+            if self._count[-1] == 0:
+                self._refuse(np.array([len(at) - 1]), filled[-1:], CUT_SHORT + " at {line}")
             wrong = np.flatnonzero((self._kind >= 0) & (unnamed | (named != self._sat)))
             self._refuse(wrong, self._line[wrong], "{line} is not the record that was announced")
         wrong = np.flatnonzero(self._kind == NO_RECORD)
