@@ -17,8 +17,8 @@ lab: .venv/has-all
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/book/00_overview.ipynb
 
 book: .venv/has-all
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir tools/site --doctree-dir build/site/doctrees nbs _site
-	@echo "Open _site/index.html"
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir tools/site --doctree-dir build/doctrees nbs build/site
+	@echo "Open build/site/index.html"
 
 bench: .venv/has-all
 	$(BIN)/python -m tools.bench

@@ -7,7 +7,7 @@ __all__ = ['SPEED_OF_LIGHT', 'EARTH_RADIUS', 'GPS_MU', 'GPS_EARTH_RATE', 'GLONAS
            'STATE_VECTOR_SYSTEMS', 'MESSAGES', 'KINDS', 'System', 'Message', 'message_name', 'satellite_name',
            'system_name']
 
-# %% ../nbs/library/systems.ipynb #759e0aea
+# %% ../nbs/library/systems.ipynb #dd20dfa2
 import re
 from numbers import Integral
 from typing import NamedTuple
@@ -33,14 +33,14 @@ class System(NamedTuple):
 
 
 _MU, _RATE = 3.986004418e14, 7.292115e-5
-_L1, _L2, _L5 = 1575.42, 1227.60, 1176.45
+_L1, _L2, _L5, _S = 1575.42, 1227.60, 1176.45, 2492.028
 SYSTEMS = {
     "G": System("GPS", GPS_MU, GPS_EARTH_RATE, "GPS", (24e6, 29e6), ("G01", "G02"), (_L1, _L2)),
     "R": System("GLONASS", _MU, _RATE, "UTC", (24e6, 27e6), ("R01", "R02"), (1602, 1246)),
     "E": System("Galileo", _MU, GPS_EARTH_RATE, "GAL", (19e6, 34e6), ("E01", "E05"), (_L1, _L5)),
     "C": System("BeiDou", _MU, _RATE, "BDT", (26e6, 45e6), ("C02", "C06"), (1561.098, 1268.52)),
     "J": System("QZSS", GPS_MU, GPS_EARTH_RATE, "QZS", (36e6, 48e6), ("J01", "J02"), (_L1, _L2)),
-    "I": System("NavIC", GPS_MU, GPS_EARTH_RATE, "IRN", (39e6, 45e6), ("I09", "I05"), (2492.028, _L5)),
+    "I": System("NavIC", GPS_MU, GPS_EARTH_RATE, "IRN", (39e6, 45e6), ("I09", "I05"), (_S, _L5)),
     "S": System("SBAS", GPS_MU, GPS_EARTH_RATE, "GPS", (36e6, 48e6), ("S01", "S05"), (_L1, _L5)),
 }  # fmt: skip
 STATE_VECTOR_SYSTEMS = "RS"  # these send a position and velocity, not orbital elements

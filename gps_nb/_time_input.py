@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TimeLike', 'NANOSECOND_TIME', 'nanoseconds', 'read_times', 'time_text']
 
-# %% ../nbs/library/time_input.ipynb #6c63051b
+# %% ../nbs/library/time_input.ipynb #1289d43b
 import datetime as dt
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Times
-from ._timescales import SECOND, utc_to_gps
+from ._timescales import utc_to_gps
 
 TimeLike: TypeAlias = str | dt.date | np.datetime64 | Sequence[Any] | ArrayLike
 NANOSECOND_TIME = np.dtype("datetime64[ns]")

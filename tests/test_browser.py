@@ -27,12 +27,13 @@ INSPECT = """async () => {
   document.querySelectorAll("details").forEach(fold => fold.open = true);
   const images = [...document.images];
   await Promise.allSettled(images.map(image => image.decode()));
-  const article = document.querySelector("article") ?? document.body, prose = article.cloneNode(true);
+  const article = document.querySelector("article") ?? document.body;
+  const prose = article.cloneNode(true);
   prose.querySelectorAll("pre, code, mjx-container, script, style").forEach(node => node.remove());
   return {
     prose: prose.textContent,
-    directives: /#\\||fmt: skip/.test(article.textContent),
-    mathErrors: document.querySelectorAll("[data-mml-node=merror], mjx-container [fill=red]").length,
+    directives: /^#\\||fmt: skip/m.test(article.textContent),
+    mathErrors: document.querySelectorAll("[data-mml-node=merror], svg [fill=red]").length,
     equations: document.querySelectorAll("mjx-container").length,
     brokenImages: images.filter(image => !image.naturalWidth).map(image => image.src),
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,

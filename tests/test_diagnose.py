@@ -40,8 +40,8 @@ def learner(slip, p=G21, tk=1800.0):
 
 @pytest.mark.parametrize(
     "slip",
-    ["UTC for GPS time", "wrong Earth rate", "Δn left out", "E set equal to M", "2 fixed-point iterations",
-     "atan for atan2", "harmonics left out", "rotation before t_oe left out"],
+    ["UTC for GPS time", "wrong Earth rate", "Δn left out", "E set equal to M", "atan for atan2",
+     "2 fixed-point iterations", "harmonics left out", "rotation before t_oe left out"],
 )  # fmt: skip
 def test_slips_in_another_program(slip):
     found = gps.diagnose(NAV, 21, T, learner(slip))

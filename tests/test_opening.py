@@ -123,8 +123,12 @@ def test_the_size_limit(pack):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
-def test_six_gigabytes_are_refused_in_one(tmp_path):
-    (tmp_path / "huge.gz").write_bytes(gzip.compress(b" " * 30_000_000) * 200)
+@pytest.mark.parametrize("kind", ["gzip", "compress"])
+def test_a_huge_file_is_refused_in_one_gigabyte(kind, tmp_path):
+    if kind == "gzip":
+        (tmp_path / "huge.gz").write_bytes(gzip.compress(b" " * 30_000_000) * 200)  # 6 GB
+    else:
+        (tmp_path / "huge.gz").write_bytes(ncompress.compress(b" " * 300_000_000))
     code = (
         "import resource; resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9));"
         "import gps_nb; gps_nb.read_nav('huge.gz')"

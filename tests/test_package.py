@@ -37,7 +37,8 @@ def test_imports_run_one_way():
 
 
 def test_positions_need_no_heavy_package():
-    code = "import sys, gps_nb as g; g.read_nav, g.read_sp3, g.steps; g.example()[0].position(21, '2022-01-01 12:00'); print(*sys.modules)"
+    code = "import sys; from gps_nb import example, read_nav, read_sp3, steps;"
+    code += "example()[0].position(21, '2022-01-01 12:00'); print(*sys.modules)"
     assert not {"sympy", "matplotlib", "pandas", "scipy"} & set(python("-c", code).split())
 
 
@@ -49,7 +50,7 @@ def test_every_public_name_exists_and_is_in_the_reference():
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):
-    ignored = shutil.ignore_patterns(".*", "build", "_site", "*.egg-info", "__pycache__")
+    ignored = shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, tmp_path / "source", ignore=ignored)
     python("-m", "build", "--no-isolation", "--outdir", tmp_path, tmp_path / "source")
     (wheel,) = tmp_path.glob("*.whl")

@@ -86,10 +86,11 @@ def test_a_saved_day_of_version_1_opens(archive, tmp_path):
         "squares": dict.fromkeys(names, 16.0), "histograms": {"distance": {"0": 4}, "sisre": {}},
     }  # fmt: skip
     choice = {"select": "nearest", "message": None, "max_age": None, "check_health": True}
+    settings = {"antex": None, "offsets": "estimated", "screen": True, "product": None}
     saved = {
         "format": "gps_nb day comparison", "version": 1, "gps_nb": "0.1.0", "date": DAYS[0],
-        "settings": {"antex": None, "offsets": "estimated", "screen": True, "product": None, "choice": choice},
-        "product": "final", "inputs": {}, "notes": [], "offsets": {}, "totals": {"system": {"G": totals}},
+        "settings": settings | {"choice": choice}, "product": "final", "inputs": {}, "notes": [],
+        "offsets": {}, "totals": {"system": {"G": totals}},
     }  # fmt: skip
     (tmp_path / f"{DAYS[0]}.json").write_text(json.dumps(saved))
     row = gps.compare_days(DAYS[0], DAYS[0], folder=tmp_path).summary().loc["G"]

@@ -25,6 +25,6 @@ jobs:
       - run: make book
       - uses: actions/upload-pages-artifact@v3
         with:
-          path: _site
+          path: build/site
       - id: deploy
         uses: actions/deploy-pages@v4

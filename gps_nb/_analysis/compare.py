@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['compare']
 
-# %% ../../nbs/library/compare.ipynb #3db9017e
+# %% ../../nbs/library/compare.ipynb #cb3aa604
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -152,7 +152,7 @@ def compare(
     table["clock"] = (table["clock"] - table["clock_offset"]).where(company > 1)
     radius, unknown = length(rows["position"]), np.where(rows["corrected"], 0, np.nan)
     radial, along, cross = parts.T
-    for name, clock in [("sisre_orbit", 0.0), ("sisre", table["clock"].to_numpy())]:
-        table[name] = range_error(radial, along, cross, clock, radius) + unknown
+    table["sisre_orbit"] = range_error(radial, along, cross, 0.0, radius) + unknown
+    table["sisre"] = range_error(radial, along, cross, table["clock"].to_numpy(), radius) + unknown
     table["outlier"] = (table["distance"] > OUTLIER) | (table["clock"].abs() > OUTLIER)
     return Comparison(table, notes, used)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Diagnosis', 'mistaken_positions', 'diagnose']
 
-# %% ../../nbs/library/diagnose.ipynb #340f8ea7
+# %% ../../nbs/library/diagnose.ipynb #8ca92946
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -125,11 +125,13 @@ def diagnose(
     if distance <= tolerance:
         return Diagnosis(distance, True, None, (), (), expected)
     trials = [
-        (float(length(given - place)), *rest) for *rest, place in mistaken_positions(orbits, k, now)
+        (float(length(given - place)), name, step, cause)
+        for name, step, cause, place in mistaken_positions(orbits, k, now)
     ]
     best = min(miss for miss, *_ in trials if miss == miss)
     if best > tolerance and (shift := _time_shift(orbits, k, now, given, tolerance)):
-        cause = f"The position is right for a time {abs(shift):.6g} s {'later' if shift > 0 else 'earlier'}."
+        way = "later" if shift > 0 else "earlier"
+        cause = f"The position is right for a time {abs(shift):.6g} s {way}."
         cause += " That would be the signal's flight time." * (-0.15 < shift < -0.06)
         return Diagnosis(distance, False, cause, ("wrong time",), (None,), expected)
     fits: dict[str, tuple[Any, str]] = {}
@@ -137,9 +139,7 @@ def diagnose(
     if best <= tolerance + min(1e-4 * distance, 50):
         for miss, name, step, cause in trials:
             if miss <= best + tolerance:
-                fits.setdefault(
-                    str(name), (step, f"{cause} See step {step}." if step else str(cause))
-                )
+                fits.setdefault(name, (step, f"{cause} See step {step}." if step else cause))
     sentence = " Or: ".join(cause for _, cause in fits.values())
     if len(fits) > 1:
         sentence = f"{len(fits)} mistakes cannot be told apart here; try another time. {sentence}"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'fit']
 
-# %% ../../nbs/library/fit.ipynb #c0f8b468
+# %% ../../nbs/library/fit.ipynb #508c12ec
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,7 +28,7 @@ _POINTS = 49
 
 @dataclass(frozen=True, repr=False)
 class Fit(TextDisplay):
-    """A fitted record. `residuals` (m) are its Earth-fixed position minus the precise, at `times`."""
+    """A fitted record. `residuals` (m, Earth-fixed) are fitted minus precise, at GPS `times`."""
 
     ephemeris: Ephemeris
     rms: float

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['use_book_style', 'show', 'slider']
 
-# %% ../../nbs/library/book_display.ipynb #e2f67586
+# %% ../../nbs/library/book_display.ipynb #5f381347
 import os
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -13,6 +13,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from cycler import cycler
 
 from .._plot.style import PALETTE
 from ..notation import latex
@@ -22,7 +23,7 @@ def use_book_style() -> None:
     """Set the figure size, the colour-blind-safe palette and NumPy's printing."""
     plt.rc("figure", figsize=(7, 3.4), dpi=96)
     plt.rcParams["figure.constrained_layout.use"] = True
-    plt.rc("axes", prop_cycle=plt.cycler(color=PALETTE), grid=True, axisbelow=True)
+    plt.rc("axes", prop_cycle=cycler(color=PALETTE), grid=True, axisbelow=True)
     plt.rc("axes.spines", top=False, right=False)
     plt.rc("grid", alpha=0.25)
     plt.rc("legend", frameon=False)

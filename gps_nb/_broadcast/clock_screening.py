@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['wrong_clocks']
 
-# %% ../../nbs/library/clock_screening.ipynb #b3057350
+# %% ../../nbs/library/clock_screening.ipynb #45c139dc
 import numpy as np
 
 from .._arrays import Floats, Integers
@@ -28,7 +28,7 @@ def wrong_clocks(records: Records, usable: Integers) -> dict[int, str]:
     leaders, place = order[starts], np.cumsum(starts) - 1
     slipped = order[(slip[order] > 0) & (slip[leaders[place]] == 0)]
     reasons = {
-        k: f"its clock's epoch is {slip[k] / 1e9:.0f} s from t_oe, unlike another record's of that t_oe"
+        k: f"its clock's epoch is {slip[k] / 1e9:.0f} s from t_oe, unlike a twin record's"
         for k in slipped.tolist()
     }
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evaluator']
 
-# %% ../../nbs/library/evaluation.ipynb #302303a8
+# %% ../../nbs/library/evaluation.ipynb #9bbe8e2b
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -50,7 +50,7 @@ class Evaluator:
     def _state(self, which: int, index: Integers, tk: Floats, order: int, step: float) -> Floats:
         sent = self.records.states(slice(None))
         if which == _SBAS:
-            return state_vector.sbas_motion(*(part[index] for part in sent), tk)[order]
+            return state_vector.sbas_motion(*self.records.states(index), tk)[order]
         if order < 2:
             return state_vector.glonass_motion(*sent, index, tk, order, step)
         position, velocity = (self._state(which, index, tk, lower, step) for lower in (0, 1))

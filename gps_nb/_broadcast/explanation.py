@@ -86,7 +86,7 @@ _STATE_STEPS = [
     *_plain("Earth-fixed position", _XYZ, "m"),
 ]
 
-# %% ../../nbs/library/explanation.ipynb #a4e02ec8
+# %% ../../nbs/library/explanation.ipynb #886b1353
 @dataclass(frozen=True, repr=False)
 class Explanation(TextDisplay):
     """How one position was found: a typeset table in Jupyter, and text elsewhere.
@@ -142,8 +142,9 @@ def _why(evaluator: Evaluator, k: int, tk: float, choice: Choice) -> str:
     issue = "" if np.isnan(records["iode"][k]) else f", issue {records['iode'][k]:.0f}"
     source = f" ({records.file[k]}, line {records.line[k]})" if records.line[k] else ""
     health = "healthy" if records.healthy[k] else "flagged unhealthy"
+    name = f"{SYSTEMS[system].name} {message}"
     return (
-        f"The {SYSTEMS[system].name} {message} record of {time_text(records.toe[k])}{issue}{source} "
+        f"The {name} record of {time_text(records.toe[k])}{issue}{source} "
         f"is used because {rule}. It is {health}, and its age tk is {tk:.12g} s."
     )
 

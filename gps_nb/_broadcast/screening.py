@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['screen_records']
 
-# %% ../../nbs/library/screening.ipynb #93f229ee
+# %% ../../nbs/library/screening.ipynb #cf26a586
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,7 +58,7 @@ class _Witnesses:
         return self._evaluator.motion(index, t, order, _STEP)
 
     def gap(self, a: Integers, b: Integers) -> Integers:
-        return np.abs(self.records.toe[a] - self.records.toe[b])
+        return np.asarray(np.abs(self.records.toe[a] - self.records.toe[b]))
 
     def in_reach(self, a: Integers, b: Integers) -> Flags:
         return self.gap(a, b) <= self._reach[a]
@@ -67,7 +67,7 @@ class _Witnesses:
         """Half way between the records, but not so near both that a wrong rate could hide."""
         toe = self.records.toe
         soonest = np.minimum(toe[a], toe[b]) + self._lever[a]
-        return np.maximum(toe[a] // 2 + toe[b] // 2, soonest)
+        return np.asarray(np.maximum(toe[a] // 2 + toe[b] // 2, soonest))
 
     def limit(self, a: Integers, b: Integers) -> Floats:
         records = self.records

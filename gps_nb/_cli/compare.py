@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Product', 'Mirrors', 'Timeout', 'compare', 'fetch']
 
-# %% ../../nbs/library/cli_compare.ipynb #55eb5baf
+# %% ../../nbs/library/cli_compare.ipynb #2a2914c5
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -118,8 +118,8 @@ def compare(
                 date, to, found.antex or antex, folder=folder, executor=pool, screen=screen,
                 product=product, **download, **options,
             )  # fmt: skip
-        for day, reason in list(span.missing.items())[1:]:  # the warning gave the first
-            tell(f"{day}: {reason}")
+        for lost, reason in list(span.missing.items())[1:]:  # the warning gave the first
+            tell(f"{lost}: {reason}")
         _print_summary(span, by, form)
         tell(f"each day is saved in {span.folder}")
         return

@@ -100,7 +100,7 @@ def _saved(path: Path, settings: dict[str, Any]) -> dict[str, Any] | None:
         raise FormatError(path.name, None, "it was made with other settings: choose another folder")
     return saved
 
-# %% ../../nbs/library/days.ipynb #93a91be9
+# %% ../../nbs/library/days.ipynb #5f367398
 def _results(
     days: Iterator[dt.date], folder: Path, settings: dict[str, Any],
     submit: Callable[[dt.date], "Future[dict[str, Any]]"], ahead: int,
@@ -117,7 +117,7 @@ def _results(
             if not waiting:
                 return
             day, saved, task = waiting.popleft()
-            result = task.result() if task else saved
+            result: Any = task.result() if task else saved
             if task and "missing" not in result:
                 save(folder / f"{day}.json", json.dumps(result).encode())
             yield day, saved if saved and "missing" in result else result

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DayFiles', 'as_date', 'fetch', 'fetch_antex']
 
-# %% ../../nbs/library/fetch.ipynb #f69c9ed1
+# %% ../../nbs/library/fetch.ipynb #2782dc61
 import datetime as dt
 import re
 import warnings
@@ -101,9 +101,9 @@ def _when_to_expect(products: Sequence[str], day: dt.date) -> str:
     start, now = dt.datetime.combine(day, dt.time(), dt.UTC), dt.datetime.now(dt.UTC)
     names = {"nav": "the day's broadcast file", "ultra": "ultra-rapid orbits"}
     due = [
-        f"{names.get(product, f'{product} orbits')} by {start + LATENCY[product][1]:%Y-%m-%d %H:%M} UTC"
+        f"{names.get(product, product + ' orbits')} by {latest:%Y-%m-%d %H:%M} UTC"
         for product in products
-        if now < start + LATENCY[product][1]
+        if now < (latest := start + LATENCY[product][1])
     ]
     return f". Not yet published: expect {' and '.join(due)}" if due else ""
 

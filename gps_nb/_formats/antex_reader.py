@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_antex']
 
-# %% ../../nbs/library/read_antex.ipynb #c70b5126
+# %% ../../nbs/library/read_antex.ipynb #6509fcbd
 import re
 from collections import Counter
 
@@ -62,7 +62,8 @@ def read_antex(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BY
 
     Damaged entries are left out with a warning, or with `strict=True` raise `FormatError`.
     """
-    report, entries = Report(), []
+    report = Report()
+    entries: list[Antenna] = []
     models: Counter[str] = Counter()
     for text in texts_of("antex", source, max_bytes):
         report.files.append(text.name)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RINEX_LABEL', 'SP3_START', 'rinex_type', 'identify', 'texts_of', 'sections']
 
-# %% ../../nbs/library/identify.ipynb #e884e12b
+# %% ../../nbs/library/identify.ipynb #8b55c141
 import re
 from collections.abc import Iterator
 
@@ -69,9 +69,9 @@ def identify(data: bytes) -> str:
     if len(re.findall(rb"\d[DEde][+-]\d\d", head)) > 10:
         return "it has numbers like RINEX records but no header; use the whole original file"
     binary = len(re.findall(rb"[^ -~\n]", head)) > len(head) / 10
+    advice = "convert a receiver log to RINEX first" if binary else "check that it is the right one"
     return (
-        f"it is {'binary data' if binary else 'text'} with no RINEX, SP3 or ANTEX header; "
-        f"{'convert a receiver log to RINEX first' if binary else 'check that it is the right file'}"
+        f"it is {'binary data' if binary else 'text'} with no RINEX, SP3 or ANTEX header; {advice}"
     )
 
 

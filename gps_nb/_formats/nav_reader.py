@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_nav']
 
-# %% ../../nbs/library/read_nav.ipynb #cf247be8
+# %% ../../nbs/library/read_nav.ipynb #016f0a00
 import re
 from collections.abc import Iterator
 from typing import Any, cast
@@ -33,8 +33,8 @@ def _check_leap_seconds(header: Header, records: Records, report: Report) -> Non
         known = int(((t - gps_to_utc(t)) // SECOND)[0])
         if header.leap_seconds > known:
             cause = (
-                f"the header gives {header.leap_seconds} leap seconds but {known} are known for the "
-                "date; if the header is right, GLONASS times are off: upgrade pyerfa"
+                f"the header gives {header.leap_seconds} leap seconds but {known} are known; "
+                "if the header is right, GLONASS times are off: upgrade pyerfa"
             )
             report.notes.append(Finding(records.file[0], None, cause))
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_nav']
 
-# %% ../../nbs/library/write_nav.ipynb #bff0035b
+# %% ../../nbs/library/write_nav.ipynb #5ca04389
 import datetime as dt
 from collections.abc import Iterable, Iterator
 from typing import Any, cast
@@ -72,7 +72,8 @@ def _record_lines(records: Records, version: float) -> Iterator[str]:
         elif system == "R" and version < 3.05:
             layout = layout[:4]
         lines = ["".join(_number(values[name]) for name in names) for names in layout]
-        yield f"{sat} {clock_epochs[k].astype('datetime64[s]').item():%Y %m %d %H %M %S}{lines[0][19:]}"
+        epoch = clock_epochs[k].astype("datetime64[s]").item()
+        yield f"{sat} {epoch:%Y %m %d %H %M %S}{lines[0][19:]}"
         yield from (f"    {line}" for line in lines[1:])
 
 

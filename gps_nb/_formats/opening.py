@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'Source', 'Sources', 'Text', 'open_texts']
 
-# %% ../../nbs/library/opening.ipynb #9d53fd1c
+# %% ../../nbs/library/opening.ipynb #360f8c48
 import io
 import os
 import sys
@@ -50,9 +50,6 @@ class _Sink:
         self._pieces.append(piece)
         return len(piece)
 
-    def read(self, size: int = -1) -> bytes:
-        return b""  # ncompress takes only a stream that has both methods
-
     def pour(self, stream: Any, expected: int = 0) -> None:
         read = getattr(stream, "read1", stream.read)  # read1 keeps what came before a cut
         size = max(_PIECE, min(expected, self.limit + 1))
@@ -63,7 +60,7 @@ class _Sink:
         data, self._pieces = b"".join(self._pieces), []
         return data
 
-# %% ../../nbs/library/opening.ipynb #9132aac9
+# %% ../../nbs/library/opening.ipynb #f64db852
 _MAGIC = {
     b"\x1f\x8b": "gzip",
     b"\x1f\x9d": "compress",
@@ -71,6 +68,22 @@ _MAGIC = {
     b"\xfd7zXZ": "lzma",
     b"PK\x03\x04": "zip",
 }
+
+
+class _Valve(io.RawIOBase):
+    """Stands between ncompress and a sink, since an error raised inside it can abort Python."""
+
+    def __init__(self, source: io.BytesIO, sink: _Sink) -> None:
+        self._source, self._sink = source, sink
+        self.error: FormatError | None = None
+
+    def write(self, piece: Any) -> int:
+        try:
+            self._sink.write(bytes(piece))
+        except FormatError as error:
+            self.error = error
+            self._source.seek(0, io.SEEK_END)  # so that it finds nothing more to unpack
+        return len(piece)
 
 
 def _expand(kind: str, packed: Text, sink: _Sink) -> Iterator[Text]:
@@ -93,7 +106,9 @@ def _expand(kind: str, packed: Text, sink: _Sink) -> Iterator[Text]:
     if kind == "compress":
         import ncompress
 
-        ncompress.decompress(stream, sink)
+        ncompress.decompress(stream, valve := _Valve(stream, sink))
+        if valve.error:
+            raise valve.error
     else:
         try:
             sink.pour(import_module(kind).open(stream))

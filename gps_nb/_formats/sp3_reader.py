@@ -81,14 +81,14 @@ def _reading(line: bytes) -> int:
     days = dt.date(year, month, 1).toordinal() - _FIRST_DAY + day - 1
     return ((days * 24 + hour) * 60 + minute) * 60 * 10**9 + round(second * 1e9)
 
-# %% ../../nbs/library/read_sp3.ipynb #b5f9dd4a
+# %% ../../nbs/library/read_sp3.ipynb #f8f2d76f
 class _Body:
     """The epochs of one header."""
 
     def __init__(self, file: str, first_line: int, data: bytes, report: Report) -> None:
         self._file, self._first_line, self._report = file, first_line, report
         self._columns = columns = text_columns(data)
-        ends = np.flatnonzero((columns[:3].T == list(b"EOF")).all(axis=1))
+        ends = np.flatnonzero(column_texts(columns[:3]) == b"EOF")
         self.ended = len(ends) > 0
         self._marks = marks = columns[0]
         known = np.isin(marks, list(b"*PV/%")) | is_blank(columns)
@@ -210,7 +210,8 @@ def read_sp3(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BYTE
     Compression and encoding are found from the content. Damaged lines are left out with a
     warning, or with `strict=True` raise `FormatError`. `max_bytes` limits each unpacked file.
     """
-    report, headers, tables = Report(), [], []
+    report, headers = Report(), []
+    tables: list[Table] = []
     for text in texts_of("sp3", source, max_bytes):
         report.files.append(text.name)
         before, damaged = len(tables), len(report.damaged)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_sp3']
 
-# %% ../../nbs/library/write_sp3.ipynb #12cf6811
+# %% ../../nbs/library/write_sp3.ipynb #ff81b887
 import re
 from collections.abc import Iterator
 from typing import Any, cast
@@ -40,8 +40,8 @@ def _header(table: Table, mode: str, frame: str, agency: str, model: str) -> Ite
     step = np.median(np.diff(table.epochs)) / 1e9 if len(table.epochs) > 1 else 900
     week, second = split_week(np.array(first, "datetime64[ns]"))
     day, part = divmod(first, 86_400 * 10**9)
-    kind = "FIT" if agency else "BCT"
-    yield f"#d{mode}{_date(first)} {len(table.epochs):7d} ORBIT {_word(frame, 5):5} {kind} {_word(agency, 4):>4}"
+    source = f"ORBIT {_word(frame, 5):5} {'FIT' if agency else 'BCT'} {_word(agency, 4):>4}"
+    yield f"#d{mode}{_date(first)} {len(table.epochs):7d} {source}"
     yield f"## {week:4d} {second:15.8f} {step:14.8f} {day + _MJD_OF_1970:5d} {part / 864e11:15.13f}"
     rows = range(max(5, -(-len(satellites) // 17)))
     for row in rows:

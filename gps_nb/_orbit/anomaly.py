@@ -10,10 +10,11 @@ import numpy as np
 
 from .._arrays import Real
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #6abdd366
+# %% ../../nbs/book/04_true_anomaly.ipynb #c4ba15fb
 def true_anomaly(E: Real, e: Real) -> Real:
     """Step 4: true anomaly f (rad, from -π to π), from the eccentric anomaly (rad)."""
-    return np.arctan2(np.sqrt(1 - e**2) * np.sin(E), np.cos(E) - e)
+    f: Real = np.arctan2(np.sqrt(1 - e**2) * np.sin(E), np.cos(E) - e)
+    return f
 
 # %% ../../nbs/book/04_true_anomaly.ipynb #51c0b501
 def argument_of_latitude(f: Real, omega: Real) -> Real:

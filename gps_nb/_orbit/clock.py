@@ -16,10 +16,11 @@ def clock_polynomial(af0: Real, af1: Real, af2: Real, dt: Real) -> Real:
     """Satellite clock minus system time (s), `dt` seconds after t_oc."""
     return af0 + (af1 + af2 * dt) * dt
 
-# %% ../../nbs/book/09_clock.ipynb #fb0814d3
+# %% ../../nbs/book/09_clock.ipynb #e04aec8b
 def relativity_from_elements(a: Real, e: Real, E: Real, mu: Real) -> Real:
     """The periodic relativistic term (s), from the semi-major axis (m) and eccentric anomaly."""
-    return -2 * np.sqrt(mu * a) * e * np.sin(E) / SPEED_OF_LIGHT**2
+    term: Real = -2 * np.sqrt(mu * a) * e * np.sin(E) / SPEED_OF_LIGHT**2
+    return term
 
 
 def relativity_from_state(position: Floats, velocity: Floats) -> Floats:

@@ -138,7 +138,7 @@ def fast_position(constants: list[float], tk: float) -> tuple[Real, ...]:
     """The same for one record and one time, in plain Python."""
     return kernel(constants, tk, constants[_E_ROW] > ONE_STEP_E, _float_sine_cosine)
 
-# %% ../../nbs/book/17_speed.ipynb #2b837148
+# %% ../../nbs/book/17_speed.ipynb #8681b1cf
 NODES, LONG_RUN, LARGEST_TAIL = 18, 80, 1e-5
 _THETA = np.pi * (np.arange(NODES) + 0.5) / NODES
 TO_SERIES = (
@@ -152,9 +152,8 @@ for _k in range(2, NODES):  # cos kθ = 2 cos θ cos (k-1)θ - cos (k-2)θ
 def arc_series(table: Floats, index: Integers, middle: Floats, half: Floats) -> Floats:
     """The coefficients (m) of (17.3) as (arc, k, axis), for arcs of `middle` ± `half` seconds."""
     tk = middle[:, None] + half[:, None] * np.cos(_THETA)
-    return TO_SERIES @ kernel_positions(table, index.repeat(NODES), tk.ravel()).reshape(
-        -1, NODES, 3
-    )
+    positions = kernel_positions(table, index.repeat(NODES), tk.ravel())
+    return np.asarray(TO_SERIES @ positions.reshape(-1, NODES, 3))
 
 
 def _powers(x: Floats) -> Floats:

@@ -136,11 +136,11 @@ def _position_gradient(
         cis_bar,
     )
 
-# %% ../../nbs/book/16_fitting.ipynb #4ff998be
+# %% ../../nbs/book/16_fitting.ipynb #44e8daa0
 def elements_jacobian(p: Elements, tk: Real) -> Floats:
-    """Derivatives of the Earth-fixed position (m) by PARAMETERS, `tk` s after t_oe: (..., 3, 15)."""
-    E = anomalies(p, tk)[2]
-    rows = [vector(*_position_gradient(*axis, tk, E, *in_own_frame(p)[:-1])) for axis in np.eye(3)]
+    """Derivatives of the Earth-fixed position (m) by PARAMETERS, `tk` s on: (..., 3, 15)."""
+    arguments = [tk, anomalies(p, tk)[2], *in_own_frame(p)[:-1]]
+    rows = [vector(*_position_gradient(*axis, *arguments)) for axis in np.eye(3)]
     columns = np.moveaxis(np.stack(rows, axis=-1), -2, 0)
     return np.moveaxis(untilted(p, tk, columns), 0, -1)
 

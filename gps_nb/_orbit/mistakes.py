@@ -56,7 +56,7 @@ def _left_out(*names: str) -> Commit:
 def _wrong_step(**step: Callable[..., Any]) -> Commit:
     return lambda case: keplerian_position(case.elements, case.tk, RIGHT_STEPS._replace(**step))
 
-# %% ../../nbs/book/15_mistakes.ipynb #4a6cda49
+# %% ../../nbs/book/15_mistakes.ipynb #b78acfa5
 _WEEK = 604_800
 _ALL = "GRECJIS"
 _GPS, _BEIDOU = SYSTEMS["G"], SYSTEMS["C"]
@@ -161,7 +161,7 @@ MISTAKES = [
             _left_out(*_WAVES)),
     Mistake("sine and cosine terms swapped", 6,
             "The sine and cosine coefficients of the harmonic corrections were swapped.",
-            _wrong_record(lambda p: {name: getattr(p, _WAVES[k ^ 1]) for k, name in enumerate(_WAVES)})),
+            _wrong_record(lambda p: {n: getattr(p, _WAVES[k ^ 1]) for k, n in enumerate(_WAVES)})),
     Mistake("Φ for 2Φ", 6, "The harmonic corrections were taken at Φ, not at 2Φ.",
             _wrong_step(harmonic_corrections=lambda Phi, *waves:
                         _right.harmonic_corrections(Phi / 2, *waves))),

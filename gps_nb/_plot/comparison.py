@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_comparison']
 
-# %% ../../nbs/library/plot_comparison.ipynb #d5c61771
+# %% ../../nbs/library/plot_comparison.ipynb #847d2e9e
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ def _measure(rows: pd.DataFrame) -> tuple[str, str, str]:
 
 
 def _by_time(ax: Any, rows: pd.DataFrame) -> None:
-    label_time_axis(ax)
+    label_time_axis(ax, rows["time"].min())
     if rows["system"].nunique() > 1:
         column, _, label = _measure(rows)
         for system, own in rows.groupby("system"):
@@ -99,7 +99,8 @@ def draw_comparison(table: pd.DataFrame, ax: Any, kind: str, system: str | None)
     ax = axes(ax)
     _KINDS[kind](ax, rows)
     if len(outliers):
-        text = f"not drawn: {counted(len(outliers), 'outlier')} of {some(sorted(set(outliers['sat'])))}"
+        which = some(sorted(set(outliers["sat"])))
+        text = f"not drawn: {counted(len(outliers), 'outlier')} of {which}"
         ax.text(0.99, 0.98, text, transform=ax.transAxes, ha="right", va="top", fontsize=8)
     legend_above(ax)
     return ax

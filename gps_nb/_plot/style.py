@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PALETTE', 'SYSTEM_COLOURS', 'axes', 'label_time_axis', 'legend_above']
 
-# %% ../../nbs/library/plot_style.ipynb #37ef4b82
+# %% ../../nbs/library/plot_style.ipynb #18ca5ee6
 from typing import Any
 
 import matplotlib.dates as dates
@@ -22,14 +22,14 @@ def axes(ax: Any, size: tuple[float, float] = (7, 3.4), projection: str | None =
     return plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
 
-def label_time_axis(ax: Any) -> None:
+def label_time_axis(ax: Any, start: Any) -> None:
     """Give the horizontal axis short dates and its label."""
     locator: Any = dates.AutoDateLocator
     formatter: Any = dates.ConciseDateFormatter
     ax.xaxis.set_major_locator(locator(minticks=3, maxticks=11))
-    ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator()))
-    ax.set_xlabel("GPS time")
-    ax.margins(x=0.003)  # with more, a day would reach the next midnight and take its date
+    # The formatter's own date is that of the last tick, which is often the next midnight.
+    ax.xaxis.set_major_formatter(formatter(ax.xaxis.get_major_locator(), show_offset=False))
+    ax.set_xlabel(f"GPS time, from {start:%Y-%m-%d}")
 
 
 def legend_above(ax: Any, **options: Any) -> None:

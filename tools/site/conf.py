@@ -28,7 +28,7 @@ html_theme_options = {
     "use_download_button": False,
     "footer_content_items": [],
 }
-html_copy_source = False
+html_copy_source = html_use_index = False
 html_static_path = [str(files("mathjax") / "static/mathjax/es5/tex-svg-full.js"), "book.css"]
 html_css_files = ["book.css"]
 mathjax_path = "tex-svg-full.js"
