@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TextDisplay', 'Finding', 'Report']
 
-# %% ../nbs/library/report.ipynb #54ea951c
+# %% ../nbs/library/report.ipynb #db4b0aa3
 from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
@@ -34,7 +34,7 @@ class TextDisplay:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something wrong at one place in a file. `time` is GPS time."""
+    """Something wrong: its `file`, `line` and `reason`, and for a record `sat` and GPS `time`."""
 
     file: str
     line: int | None

@@ -132,6 +132,11 @@ def test_a_manoeuvre_is_kept(records_after, push):
     assert screened(before + later, []) == ""
 
 
+def test_a_name_that_passes_to_another_spacecraft():
+    old, new = ([moved(r, 7200 * k) for k in range(20)] for r in (G21, moved(G21, 160_000, m0=0.0)))
+    assert screened(old + new[:-1], []) == ""
+
+
 def test_a_lone_record_and_a_fresh_upload_are_kept():
     assert screened([G21], []) == ""
     assert screened([*day(), moved(G21, -16, crc=G21.crc + 5)], []) == ""

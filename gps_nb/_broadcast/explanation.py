@@ -86,7 +86,7 @@ _STATE_STEPS = [
     *_plain("Earth-fixed position", _XYZ, "m"),
 ]
 
-# %% ../../nbs/library/explanation.ipynb #886b1353
+# %% ../../nbs/library/explanation.ipynb #73e5d4a2
 @dataclass(frozen=True, repr=False)
 class Explanation(TextDisplay):
     """How one position was found: a typeset table in Jupyter, and text elsewhere.
@@ -123,7 +123,7 @@ class Explanation(TextDisplay):
         return lines
 
     def _repr_html_(self) -> str:
-        left = '<td style="text-align: left; white-space: nowrap">'
+        left = '<td style="text-align: left; white-space: nowrap; padding: 0.1em 0.6em">'
         rows = "".join(
             rf"<tr>{left}{row.step}</td>{left}\({row.tex}\)</td>"
             f'<td style="text-align: right">{self._number(row)}</td>{left}{row.unit}</td></tr>'

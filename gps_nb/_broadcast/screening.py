@@ -182,7 +182,7 @@ def _misfiled(witnesses: _Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
             verdicts[claims[0]] = f"{records.sat[other]} has the same orbit, and one must be wrong"
     return verdicts
 
-# %% ../../nbs/library/screening.ipynb #e7a18bbb
+# %% ../../nbs/library/screening.ipynb #618140c2
 def _contradicted(
     witnesses: _Witnesses, tracks: list[_Track], lost: dict[_Track, str]
 ) -> dict[_Track, str]:
@@ -204,9 +204,12 @@ def _contradicted(
         if track in verdicts or (rival in verdicts and rival.strength > track.strength):
             continue
         believable = met or len(track.times) >= _ESTABLISHED
+        within = track.lies_within(rival)
+        if not within and track.times[-1] - track.times[0] > _KEPLERIAN_REACH * _NS:
+            continue  # the name has passed to another spacecraft
         if slip:
             verdicts[track] = f"its time tag is {abs(slip):.0f} s {'early' if slip > 0 else 'late'}"
-        elif track.lies_within(rival) or distance > _FAR or not believable:
+        elif within or distance > _FAR or not believable:
             verdicts[track] = (
                 f"it lies {distance / 1000:,.1f} km from the satellite's other records"
             )

@@ -75,7 +75,7 @@ def in_own_frame(p: Elements) -> Elements:
     stopped = p.tilted * p.omega_e
     return p._replace(omega0=p.omega0 - stopped * p.toe, omega_e=p.omega_e - stopped)
 
-# %% ../../nbs/book/10_constellations.ipynb #430c36d8
+# %% ../../nbs/book/10_constellations.ipynb #d9722cc9
 class Steps(NamedTuple):
     """The functions that serve as the ten steps."""
 
@@ -93,7 +93,7 @@ class Steps(NamedTuple):
 
 RIGHT_STEPS = Steps()
 
-# %% ../../nbs/book/10_constellations.ipynb #2c538668
+
 def anomalies(p: Elements, tk: Real, steps: Steps = RIGHT_STEPS) -> tuple[Real, Real, Real]:
     """Steps 1 to 3: n (rad/s), M and E (rad), `tk` seconds after t_oe."""
     n = steps.mean_motion(p.sqrt_a**2, p.delta_n, p.mu) + p.n_dot * tk / 2

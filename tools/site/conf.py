@@ -19,7 +19,6 @@ myst_update_mathjax = False
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
