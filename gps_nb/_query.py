@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SatLike', 'Where', 'Query', 'Missing']
 
-# %% ../nbs/library/query.ipynb #8c105561
+# %% ../nbs/library/query.ipynb #00182d1b
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
@@ -59,14 +59,12 @@ class Query:
         count = len(self.times)
         if self.paired:
             for part in blocks(count, _BATCH):
-                given = self._given[part]
-                if given.dtype == object:
-                    given = np.array([_cached_name(one) for one in given])
-                yield (
-                    part,
-                    self.times[part].copy(),
-                    [(_cached_name(n), at) for n, at in groups(given)],
-                )
+                given = self._given[part].tolist()
+                numbers = {one: k for k, one in enumerate(dict.fromkeys(given))}
+                names = [_cached_name(one) for one in numbers]
+                # NumPy sorts small whole numbers many times faster than names.
+                keys = np.fromiter(map(numbers.__getitem__, given), np.int16, len(given))
+                yield part, self.times[part].copy(), [(names[k], at) for k, at in groups(keys)]
             return
         for rows in blocks(len(self.names), max(1, _BATCH // max(count, 1))):
             names = self.names[rows]

@@ -60,7 +60,7 @@ def test_records_agree_with_rtklib(name, tmp_path):
             met.add(sat)
     known = {sat for sat in records.sat[chosen].tolist() if rtk_satellite(sat)}
     assert met == known
-    assert {sat[0] for sat in known} >= {sat[0] for sat in nav.satellites} - {"I"}
+    assert {sat[0] for sat in known} == {sat[0] for sat in nav.satellites}
 
 
 @pytest.mark.parametrize("name", [samples.RINEX_4, samples.RINEX_2026])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import gps_nb as gps
 from gps_nb._analysis.offsets import sun_position
 from gps_nb._orbit.range_error import body_axes
-from gps_nb._precise.table import Table
+from gps_nb._precise.table import ORBIT_PREDICTED, Table
 from tests import samples
 from tests.made_up import G21, after, antex_text, day
 
@@ -137,6 +137,12 @@ def test_figures(kind):
     ax = Figure().add_subplot()
     assert gps.compare(*world((0, 1, 2, 3, 4)), ANTENNAS).plot(ax, kind=kind) is ax
     assert ax.has_data() and ax.get_xlabel() and "(m)" in ax.get_xlabel() + ax.get_ylabel()
+
+
+def test_predicted_orbits_are_pointed_out():
+    nav, sp3 = world()
+    sp3._table.flags[:, 40:] = ORBIT_PREDICTED
+    assert "predicted, from 2022-01-01 12:00" in str(gps.compare(nav, sp3))
 
 
 def test_days_that_do_not_overlap():

@@ -80,6 +80,18 @@ def gps_races(folder: Path) -> Iterator[Race]:
     check(works["gps_nb"](), works["pyrtklib"](keep=True), 0.99, 1e-3)
     yield "32 GPS satellites × 2,880 epochs", works
 
+    order = np.random.default_rng(0).permutation(len(pairs[1]))
+    sats, when = np.array(pairs[0])[order].tolist(), np.tile(DAY, len(names))[order]
+    seconds = j2000_seconds(when)
+    works = {
+        "gps_nb": lambda: nav.position(sats, when, paired=True, check_health=False),
+        "sidereon": lambda: (
+            sidereon.observable_states_at_j2000_s(theirs, sats, seconds).positions_ecef_m
+        ),
+    }
+    check(works["gps_nb"](), works["sidereon"](), 0.88, 1e-3)
+    yield "The same as pairs in random order", works
+
     times, one = list(DAY), satpos_loop(rtklib, ["G21"], DAY)
     check([nav.position("G21", t) for t in times], one(keep=True), 0.99, 1e-3)
     works = {"gps_nb": lambda: [nav.position("G21", t) for t in times], "pyrtklib": one}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['compare']
 
-# %% ../../nbs/library/compare.ipynb #cb3aa604
+# %% ../../nbs/library/compare.ipynb #6fe62e99
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,9 +26,10 @@ from .._errors import counted, some, warn
 from .._orbit.local_frame import inertial_velocity, radial_along_cross
 from .._orbit.range_error import body_axes, range_error
 from .._precise.orbits import PreciseOrbits
+from .._precise.table import ORBIT_PREDICTED
 from .._query import Missing, Query, SatLike
 from .._systems import SPEED_OF_LIGHT
-from .._time_input import TimeLike, read_times
+from .._time_input import TimeLike, read_times, time_text
 
 if TYPE_CHECKING:
     from gps_nb._formats.opening import Sources
@@ -137,6 +138,9 @@ def compare(
         if serious:
             warn(mismatch)
     notes += [f"Not compared: {line}" for line in missing.lines()]
+    if (predicted := (sp3._table.flags & ORBIT_PREDICTED).any(axis=0)).any():
+        start = time_text(sp3.epochs[predicted][0])
+        notes.append(f"The precise orbits are themselves predicted, from {start} on")
     if wrong := [finding for finding in nav.report.screened if finding.sat in names]:
         which = some(sorted({str(finding.sat) for finding in wrong}))
         notes.append(f"Screened out beforehand: {counted(len(wrong), 'record')} of {which}")

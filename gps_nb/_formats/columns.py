@@ -6,7 +6,7 @@
 __all__ = ['Columns', 'WIDTH', 'SPACE', 'PLUS', 'MINUS', 'POINT', 'ZERO', 'text_columns', 'column_texts', 'quoted', 'is_blank',
            'whole_numbers', 'fortran_numbers', 'fixed_numbers']
 
-# %% ../../nbs/library/columns.ipynb #1fa5acc1
+# %% ../../nbs/library/columns.ipynb #16c78ab4
 import re
 from typing import TypeAlias
 
@@ -59,8 +59,12 @@ def _digits(columns: Columns, start: Floats) -> tuple[Floats, Flags]:
     """Append digits to a whole number. Also says where all were digits."""
     digits = columns - np.uint8(ZERO)
     pairs = digits[::2] * np.uint8(10) + digits[1::2]
-    for pair in pairs:
-        start = start * 100 + pair
+    for six in np.split(pairs, range(3, len(pairs), 3)):  # narrow integers are faster than floats
+        group = six[0].astype(np.int32)
+        for pair in six[1:]:
+            group *= 100
+            group += pair
+        start = start * 100.0 ** len(six) + group
     return start, digits.max(axis=0) <= 9
 
 
