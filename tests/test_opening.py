@@ -23,13 +23,17 @@ def zipped(data, **others):
     return file.getvalue()
 
 
+def compressed(data):
+    return ncompress.compress(data)  # held by pytest itself, that function is reported as leaked
+
+
 def each_line(change):
     return lambda data: b"\n".join(map(change, data.splitlines())) + b"\n"
 
 
 VARIANTS = {
     "gzip": gzip.compress,
-    "compress": ncompress.compress,
+    "compress": compressed,
     "bzip2": bz2.compress,
     "xz": lzma.compress,
     "zip with a readme": lambda data: zipped(data, readme=b"hello"),
@@ -114,7 +118,7 @@ def test_columns_destroyed_by_a_paste(source, pattern):
         read(io.BytesIO(re.sub(pattern, b" ", data)))
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, ncompress.compress, bz2.compress, zipped])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, compressed, bz2.compress, zipped])
 def test_the_size_limit(pack):
     data = made_up.rinex(made_up.day())
     assert len(made_up.read_nav(pack(data), max_bytes=len(data))) == 12
