@@ -7,7 +7,7 @@ import gps_nb as gps
 from gps_nb._analysis.diagnose import mistaken_positions
 from gps_nb._orbit.mistakes import MISTAKES
 from tests import samples
-from tests.made_up import G21, after, day
+from tests.made_up import G21, NOON, after, day
 from tests.samples import distance
 
 NAV, T = gps.BroadcastOrbits(day()), after(1800)
@@ -77,7 +77,12 @@ def test_every_mistake_on_real_records():
                     found = gps.diagnose(nav, sat, t, position.round(3), message=message)
                     assert (name, step) in zip(found.mistakes, found.steps, strict=True), (sat, t)
                     named.add(name)
-    assert named >= {mistake.name for mistake in MISTAKES} - {"wrong μ"}
+    late = after(7000)  # the wrong μ needs an old record to pass a metre
+    record = nav.record(21, NOON)
+    trials = {name: xyz for name, _, _, xyz in mistaken_positions(record._orbits, 0, late.item())}
+    found = gps.diagnose(record, 21, late, trials["wrong μ"].round(3))
+    assert found.distance > 1
+    assert named | set(found.mistakes) >= {mistake.name for mistake in MISTAKES}
 
 
 def test_a_neighbouring_record():

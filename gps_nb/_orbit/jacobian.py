@@ -136,7 +136,7 @@ def _position_gradient(
         cis_bar,
     )
 
-# %% ../../nbs/book/16_fitting.ipynb #44e8daa0
+# %% ../../nbs/book/16_fitting.ipynb #17d31a42
 def elements_jacobian(p: Elements, tk: Real) -> Floats:
     """Derivatives of the Earth-fixed position (m) by PARAMETERS, `tk` s on: (..., 3, 15)."""
     arguments = [tk, anomalies(p, tk)[2], *in_own_frame(p)[:-1]]

@@ -90,7 +90,8 @@ def _convert(app: Sphinx, page: str, source: list[str]) -> None:
         elif text.startswith(("#| hide", "#| default_exp")):
             continue
         else:
-            if "use_book_style()" in text and cells[-1]["cell_type"] == "code":
+            imports = page.startswith("book/") and "use_book_style()" in text
+            if imports and cells[-1]["cell_type"] == "code":
                 text = f"{cells.pop()['source']}\n\n{text}"  # one fold for all the imports
             _fold(cell, text, page)
             cell["source"] = re.sub(r"(?m)^#\|.*\n| +# fmt: skip$", "", text)
