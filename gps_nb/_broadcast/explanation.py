@@ -86,7 +86,7 @@ _STATE_STEPS = [
     *_plain("Earth-fixed position", _XYZ, "m"),
 ]
 
-# %% ../../nbs/library/explanation.ipynb #73e5d4a2
+# %% ../../nbs/library/explanation.ipynb #08ba56fd
 @dataclass(frozen=True, repr=False)
 class Explanation(TextDisplay):
     """How one position was found: a typeset table in Jupyter, and text elsewhere.
@@ -139,7 +139,7 @@ def _why(evaluator: Evaluator, k: int, tk: float, choice: Choice) -> str:
     rule = "its t_oe is the nearest" if system != "E" else "its t_oe is the latest up to that time"
     if choice.select == "transmitted":
         rule = f"it was the last transmitted, at {time_text(records.sent[k])}"
-    issue = "" if np.isnan(records["iode"][k]) else f", issue {records['iode'][k]:.0f}"
+    issue = "" if np.isnan(records["iode"][k]) else f" with IODE {records['iode'][k]:.0f}"
     source = f" ({records.file[k]}, line {records.line[k]})" if records.line[k] else ""
     health = "healthy" if records.healthy[k] else "flagged unhealthy"
     name = f"{SYSTEMS[system].name} {message}"
