@@ -57,17 +57,15 @@ class Evaluator:
         return state_vector.glonass_acceleration(position, velocity, sent[2][index])
 
     def _keplerian(self, which: int, index: Integers, tk: Floats, order: int) -> Floats:
-        quick = order == 0 and which != _PLAIN
-        values = (
-            fast.fast_positions(self._constants, index, tk) if quick else np.empty((len(tk), 3))
-        )
-        if quick and which == _FAST:
+        if order == 0 and which != _PLAIN:
+            values = fast.fast_positions(self._constants, index, tk)
+            if which == _TILTED:
+                values = model.untilted(self.records.elements(index), tk, values)
             return values
+        values = np.empty((len(tk), 3))
         for part in blocks(len(index), fast.BLOCK):
             p = self.records.elements(index[part])
-            if quick:
-                values[part] = model.untilted(p, tk[part], values[part])
-            elif order == 0:
+            if order == 0:
                 values[part] = model.keplerian_position(p, tk[part])
             else:
                 values[part] = model.keplerian_rates(p, tk[part])[order - 1]

@@ -108,15 +108,13 @@ class BroadcastOrbits(TextDisplay):
 
     def velocity(self, sat: SatLike, t: TimeLike, *, paired: bool = False, **choice: Any) -> Floats:
         """Earth-fixed velocity (m/s): the exact derivative of `position`, with its options."""
-        compute = partial(self._evaluator.motion, order=1)
-        return self._answer(Query(sat, t, paired), Choice(**choice), compute, (3,))
+        return self._motion(Query(sat, t, paired), 1, None, choice)
 
     def acceleration(
         self, sat: SatLike, t: TimeLike, *, paired: bool = False, **choice: Any
     ) -> Floats:
         """Acceleration in the turning Earth-fixed frame (m/s²). Options as for `position`."""
-        compute = partial(self._evaluator.motion, order=2)
-        return self._answer(Query(sat, t, paired), Choice(**choice), compute, (3,))
+        return self._motion(Query(sat, t, paired), 2, None, choice)
 
     def clock(
         self, sat: SatLike, t: TimeLike, *, relativity: bool = False, paired: bool = False,
@@ -212,7 +210,7 @@ class BroadcastOrbits(TextDisplay):
             index = np.empty(len(t), np.int64)
             for sat, at in satellites:
                 index[at] = found = timeline.lookup(sat, t[at], rising)
-                if len(found) and found.min() < 0:
+                if found.min() < 0:
                     for code in np.unique(found[found < 0]).tolist():
                         missing.add(choice.reason(code), sat, t[at][found == code])
             yield part, index, t, satellites
@@ -246,6 +244,8 @@ class BroadcastOrbits(TextDisplay):
             tally.warn(query.size)
         return result.reshape(query.shape + tail)[()]
 
-    def _motion(self, query: Query, order: int, missing: Missing, choice: dict[str, Any]) -> Floats:
+    def _motion(
+        self, query: Query, order: int, missing: Missing | None, choice: dict[str, Any]
+    ) -> Floats:
         compute = partial(self._evaluator.motion, order=order)
         return self._answer(query, Choice(**choice), compute, (3,), missing)

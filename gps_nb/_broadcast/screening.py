@@ -30,13 +30,13 @@ _ESTABLISHED = 3  # reference times: so many make a new track believable by itse
 
 @dataclass(eq=False)
 class _Track:
-    members: list[Integers]
+    members: Integers
     rivals: dict["_Track", tuple[int, int]] = field(default_factory=dict)  # the closest records
     times: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # distinct t_oe
 
     @property
     def strength(self) -> tuple[int, int]:
-        return len(self.times), len(self.members[0])
+        return len(self.times), len(self.members)
 
     def lies_within(self, other: "_Track") -> bool:
         """Whether the other track runs on both sides of this one, or all along beside it."""
@@ -109,7 +109,7 @@ class _Witnesses:
 
 # %% ../../nbs/library/screening.ipynb #bec6f48c
 def _join(track: _Track, other: _Track) -> None:
-    track.members += other.members
+    track.members = np.append(track.members, other.members)
     for rival, pair in other.rivals.items():
         track.rivals.setdefault(rival, pair)
         rival.rivals.setdefault(track, rival.rivals.pop(other))
@@ -130,7 +130,7 @@ def _tracks(witnesses: _Witnesses, usable: Integers) -> list[_Track]:
     a, b = lasts[early], firsts[late]
     pairs = np.flatnonzero((sat[a] == sat[b]) & witnesses.in_reach(a, b))
     pairs = pairs[np.argsort(witnesses.gap(a[pairs], b[pairs]), kind="stable")]
-    owner = [_Track([run]) for run in runs]
+    owner = [_Track(run) for run in runs]
     merged: dict[_Track, _Track] = {}
 
     def current(track: _Track) -> _Track:
@@ -149,17 +149,16 @@ def _tracks(witnesses: _Witnesses, usable: Integers) -> list[_Track]:
             one.rivals[other] = other.rivals[one] = (a[k], b[k])
     tracks = [track for track in owner if track not in merged]
     for track in tracks:
-        track.members = [np.concatenate(track.members)]
-        track.times = np.unique(records.toe[track.members[0]])
+        track.times = np.unique(records.toe[track.members])
     return tracks
 
 # %% ../../nbs/library/screening.ipynb #c5641e69
 def _misfiled(witnesses: _Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
     records = witnesses.records
-    members = np.concatenate([track.members[0] for track in tracks])
+    members = np.concatenate([track.members for track in tracks])
     track_of = np.zeros(len(records), np.int64)
-    track_of[members] = np.arange(len(tracks)).repeat([len(t.members[0]) for t in tracks])
-    probes = np.array([track.members[0][len(track.members[0]) // 2] for track in tracks])
+    track_of[members] = np.arange(len(tracks)).repeat([len(t.members) for t in tracks])
+    probes = np.array([track.members[len(track.members) // 2] for track in tracks])
     probes = probes[~records.of("S")[probes]]  # SBAS numbers may share one spacecraft
     system, pairs = records.sat_number[probes] >> 16, []
     members = members[np.argsort(records.toe[members], kind="stable")]
@@ -195,7 +194,7 @@ def _contradicted(
     if not disputes:
         return {}
     disputes.sort(key=lambda dispute: -len(dispute[1].times))  # the strongest witness first
-    pairs = [sorted(t.rivals[r], key=lambda k: k not in t.members[0]) for t, r in disputes]
+    pairs = [sorted(t.rivals[r], key=lambda k: k not in t.members) for t, r in disputes]
     a, b = np.array(pairs).T
     apart = witnesses.distance(a, b, witnesses.middle(a, b))
     slips, meet = witnesses.time_slip(a, b), witnesses.paths_meet(a, b)
@@ -226,6 +225,6 @@ def screen_records(evaluator: Evaluator) -> dict[int, str]:
         tracks = _tracks(witnesses, usable)
         lost = _misfiled(witnesses, tracks)
         for track, reason in (lost | _contradicted(witnesses, tracks, lost)).items():
-            reasons |= dict.fromkeys(track.members[0].tolist(), reason)
+            reasons |= dict.fromkeys(track.members.tolist(), reason)
         reasons |= wrong_clocks(records, np.delete(np.arange(len(records)), list(reasons)))
     return dict(sorted(reasons.items()))
