@@ -14,46 +14,46 @@ if _TYPE_CHECKING:
     from ._analysis.fit import Fit, fit
     from ._analysis.observer import Dilution, LookAngles, geodetic, look_angles
     from ._analysis.span import SpanComparison
-    from ._antennas import Antennas
+    from ._precise.antennas import Antennas
     from ._broadcast.ephemeris import Ephemeris, StateVector
     from ._broadcast.explanation import Explanation
     from ._broadcast.orbits import BroadcastOrbits
-    from ._data.days import compare_days
+    from ._analysis.days import compare_days
     from ._data.example import example
     from ._data.fetch import DayFiles, fetch, fetch_antex
     from ._data.samples import sample
-    from ._errors import DataUnavailableError, FormatError, OrbitWarning
+    from ._core.errors import DataUnavailableError, FormatError, OrbitWarning
     from ._formats.antex_reader import read_antex
     from ._formats.nav_reader import read_nav
     from ._formats.nav_writer import write_nav
     from ._formats.sp3_reader import read_sp3
     from ._formats.sp3_writer import write_sp3
     from ._precise.orbits import PreciseOrbits
-    from ._report import Finding, Report
+    from ._core.report import Finding, Report
 
 # Each name is loaded on first use, so that importing the package costs almost nothing.
 _MODULES = ("book", "notation", "plot", "steps", "symbolic", "time")
 _HOMES = {
-    "Antennas": "_antennas",
+    "Antennas": "_precise.antennas",
     "BroadcastOrbits": "_broadcast.orbits",
     "Comparison": "_analysis.comparison",
-    "DataUnavailableError": "_errors",
+    "DataUnavailableError": "_core.errors",
     "DayFiles": "_data.fetch",
     "Diagnosis": "_analysis.diagnose",
     "Dilution": "_analysis.observer",
     "Ephemeris": "_broadcast.ephemeris",
     "Explanation": "_broadcast.explanation",
-    "Finding": "_report",
+    "Finding": "_core.report",
     "Fit": "_analysis.fit",
-    "FormatError": "_errors",
+    "FormatError": "_core.errors",
     "LookAngles": "_analysis.observer",
-    "OrbitWarning": "_errors",
+    "OrbitWarning": "_core.errors",
     "PreciseOrbits": "_precise.orbits",
-    "Report": "_report",
+    "Report": "_core.report",
     "SpanComparison": "_analysis.span",
     "StateVector": "_broadcast.ephemeris",
     "compare": "_analysis.compare",
-    "compare_days": "_data.days",
+    "compare_days": "_analysis.days",
     "diagnose": "_analysis.diagnose",
     "example": "_data.example",
     "fetch": "_data.fetch",

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._analysis.observer import Orbits, latitude_longitude, look_angles
-from ._arrays import Floats
-from ._errors import OrbitWarning
+from ._analysis.observer import Orbits, evaluate, latitude_longitude, look_angles
+from ._core.arrays import Floats
+from ._core.errors import OrbitWarning
+from ._core.query import Missing, Query, SatLike
+from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
+from ._core.time_input import TimeLike, read_times
+from ._drawing.style import SYSTEM_COLOURS, axes
 from ._orbit.model import turned_axes
-from ._plot.style import SYSTEM_COLOURS, axes
-from ._query import Missing, Query, SatLike
-from ._systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
-from ._time_input import TimeLike, read_times
 
 
 def _query(orbits: Orbits, t: TimeLike, satellites: SatLike | None) -> Query:
@@ -90,7 +90,9 @@ def ground_tracks(
     query, ax = _query(orbits, t, satellites), axes(ax, (7.4, 3.8))
     for line in (files("gps_nb") / "_data/coastline.txt").read_text(encoding="ascii").splitlines():
         ax.plot(*np.array(line.split(), float).reshape(-1, 2).T, color="0.6", linewidth=0.5)
-    latitude, longitude = np.degrees(latitude_longitude(orbits._motion(query, 0, Missing(), {})))
+    latitude, longitude = np.degrees(
+        latitude_longitude(evaluate(orbits, query, ["position"], Missing(), {})[0])
+    )
     # A break after each point, kept only where the track leaves the map's edge.
     tracks = np.stack([longitude, latitude], axis=-1).repeat(2, axis=1)
     tracks[:, 1:-1:2][np.abs(np.diff(longitude)) > 180] = np.nan
@@ -107,7 +109,7 @@ def constellation(
     """The orbits against the stars, in 3-D. The axes are the Earth-fixed ones of the last time."""
     query, ax = _query(orbits, t, satellites), axes(ax, (6, 4.8), "3d")
     angle = GPS_EARTH_RATE * (query.times[-1] - query.times) / 1e9
-    tracks = turned_axes(orbits._motion(query, 0, Missing(), {}), angle) / 1e6
+    tracks = turned_axes(evaluate(orbits, query, ["position"], Missing(), {})[0], angle) / 1e6
     for _, track, last, style in _styles(query.names, tracks):
         ax.plot(*track.T, alpha=0.5, **style)
         ax.plot(*last, "o", color=style["color"], markersize=3)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _timescales
-from ._arrays import Times
-from ._time_input import TimeLike, read_times
+from ._core import timescales as _timescales
+from ._core.arrays import Times
+from ._core.time_input import TimeLike, read_times
 
 
 def to_gps(t: TimeLike) -> Any:

@@ -36,6 +36,6 @@ def archive(tmp_path, monkeypatch):
     values = {"GPS_NB_OFFLINE": "0", "GPS_NB_CACHE": tmp_path / "cache", "no_proxy": "127.0.0.1"}
     for name, value in (values | {"GPS_NB_MIRRORS": server.url()}).items():
         monkeypatch.setenv(name, str(value))
-    monkeypatch.setattr("gps_nb._data.store._PAUSE", 0)
+    monkeypatch.setattr("gps_nb._data.downloads._PAUSE", 0)
     yield server
     server.close()

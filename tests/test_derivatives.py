@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
-from gps_nb._systems import SYSTEMS
+from gps_nb._core.systems import SYSTEMS
 from tests import samples
 from tests.made_up import G21, R01, after, read_sp3
 from tests.samples import distance

@@ -70,16 +70,14 @@ def test_every_mistake_on_real_records():
                 nav.record(sat, t, message=message),
                 nav.position(sat, t, message=message),
             )
-            for name, step, _, position in mistaken_positions(
-                record._orbits, 0, int(t.view(np.int64))
-            ):
+            for name, step, _, position in mistaken_positions(record, 0, int(t.view(np.int64))):
                 if distance(position, expected) > 1:
                     found = gps.diagnose(nav, sat, t, position.round(3), message=message)
                     assert (name, step) in zip(found.mistakes, found.steps, strict=True), (sat, t)
                     named.add(name)
     late = after(7000)  # the wrong μ needs an old record to pass a metre
     record = nav.record(21, NOON)
-    trials = {name: xyz for name, _, _, xyz in mistaken_positions(record._orbits, 0, late.item())}
+    trials = {name: xyz for name, _, _, xyz in mistaken_positions(record, 0, late.item())}
     found = gps.diagnose(record, 21, late, trials["wrong μ"].round(3))
     assert found.distance > 1
     assert named | set(found.mistakes) >= {mistake.name for mistake in MISTAKES}

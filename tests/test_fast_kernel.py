@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gps_nb as gps
+from gps_nb._broadcast.orbits import catalogue_of
 from gps_nb._orbit.model import keplerian_position
 from tests import samples
 from tests.made_up import G21, NOON, after, day
@@ -29,7 +30,7 @@ RECORDS = st.builds(
 
 
 def plain(record, tk):
-    return keplerian_position(record._orbits._records.elements(0), np.asarray(tk, float))
+    return keplerian_position(catalogue_of(record).records.elements(0), np.asarray(tk, float))
 
 
 @given(RECORDS, st.integers(-30 * 86_400, 30 * 86_400), st.sampled_from([0, 1, 30, 100, 3000]))
@@ -48,13 +49,13 @@ def test_any_accepted_orbit_at_any_age(record, start, step):
 )
 def test_every_real_record(name):
     nav = samples.nav(name)
-    records = nav._records
+    records = catalogue_of(nav).records
     usable = np.flatnonzero(records.keplerian & records.computable)
     for index, tk in [
         (usable.repeat(4), np.tile([-86_400, -7200, 0, 14_400], len(usable))),
         (usable[::20].repeat(90), np.tile(np.arange(-45, 45) * 80, len(usable[::20]))),
     ]:
-        fast = nav._evaluator.motion(index, records.toe[index] + tk * 10**9)
+        fast = catalogue_of(nav).evaluator.motion(index, records.toe[index] + tk * 10**9)
         assert (
             distance(fast, keplerian_position(records.elements(index), tk)) < TENTH_OF_A_MILLIMETRE
         ).all()

@@ -1,17 +1,31 @@
 import pytest
 from nbclient.exceptions import CellExecutionError
 
-from tools.notebooks import NOTEBOOKS, ROOT, RUNNABLE, execute
+import gps_nb as gps
+from tools.notebooks import LIBRARY, NOTEBOOKS, ROOT, against_package, read, run_here, run_in_kernel
 
 
-@pytest.mark.parametrize("path", RUNNABLE, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_notebook_runs(path, monkeypatch):
+def name(path):
+    return path.relative_to(ROOT / "nbs").with_suffix("").as_posix()
+
+
+@pytest.fixture(autouse=True)
+def still_and_unchanged(monkeypatch):
     monkeypatch.setenv("GPS_NB_STILL", "1")
     monkeypatch.delenv("GPS_NB_REGEN", raising=False)
+
+
+@pytest.mark.parametrize("path", LIBRARY, ids=name)
+def test_library_examples_hold(path):
+    run_here(against_package(read(path)), path.parent)
+
+
+@pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path not in LIBRARY], ids=name)
+def test_notebook_runs(path):
     try:
-        execute(path)
+        run_in_kernel(against_package(read(path)), path.parent)
     except CellExecutionError as error:
-        if error.ename != "DataUnavailableError":
+        if error.ename != gps.DataUnavailableError.__name__:
             raise
         pytest.skip(f"{error.evalue} (`gps-nb fetch --samples` brings the sample days)")
 

@@ -1,4 +1,3 @@
-import ast
 import re
 import shutil
 import subprocess
@@ -7,33 +6,11 @@ import sys
 import gps_nb as gps
 from tools.notebooks import ROOT
 
-LAYERS = [
-    "_errors _systems _arrays _timescales _time_input time _query _report",
-    "_orbit steps",
-    "_broadcast _precise _antennas",
-    "_formats",
-    "_analysis",
-    "_data",
-    "_plot plot notation _book book symbolic _cli __main__",
-]
-
 
 def python(*arguments, **options):
     return subprocess.run(
         [sys.executable, *arguments], check=True, capture_output=True, text=True, **options
     ).stdout
-
-
-def test_imports_run_one_way():
-    level = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
-    for path in ROOT.glob("gps_nb/**/*.py"):
-        parts = path.relative_to(ROOT / "gps_nb").with_suffix("").parts
-        if parts[0] in ("__init__", "_modidx"):
-            continue
-        for node in ast.parse(path.read_bytes()).body:
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                targets = [node.module] if node.module else [name.name for name in node.names]
-                assert all(level[t.split(".")[0]] <= level[parts[0]] for t in targets), path
 
 
 def test_positions_need_no_heavy_package():

@@ -6,6 +6,7 @@ import pytest
 import sidereon
 
 import gps_nb as gps
+from gps_nb._broadcast.orbits import catalogue_of
 from gps_nb._orbit.clock import relativity_from_state
 from tests import samples
 from tests.made_up import after
@@ -42,7 +43,7 @@ def test_records_agree_with_rtklib(name, tmp_path):
     position, clock, variance = map(rtk.Arr1Ddouble, (3, 1, 1))
     chosen = np.flatnonzero(~table["screened"])
     chosen = np.random.default_rng(2).permutation(chosen)[:4000]
-    met, records, evaluator = set(), nav._records, nav._evaluator
+    met, records, evaluator = set(), catalogue_of(nav).records, catalogue_of(nav).evaluator
     reach = np.select([records.of("S"), records.of("R")], [300, 1700], 7000)[chosen]
     t = records.toe[chosen] + (reach * np.cos(np.arange(len(chosen))) * 1e9).astype(np.int64)
     ours, clocks = evaluator.motion(chosen, t), evaluator.clock(chosen, t, relativity=True)

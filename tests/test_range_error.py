@@ -6,8 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import gps_nb as gps
-from gps_nb._analysis.offsets import sun_position
+from gps_nb._analysis.reference_points import sun_position
 from gps_nb._orbit.range_error import body_axes
+from gps_nb._precise.orbits import interpolator_of
 from gps_nb._precise.table import ORBIT_PREDICTED, Table
 from tests import samples
 from tests.made_up import G21, after, antex_text, day
@@ -141,7 +142,7 @@ def test_figures(kind):
 
 def test_predicted_orbits_are_pointed_out():
     nav, sp3 = world()
-    sp3._table.flags[:, 40:] = ORBIT_PREDICTED
+    interpolator_of(sp3).table.flags[:, 40:] = ORBIT_PREDICTED
     assert "predicted, from 2022-01-01 12:00" in str(gps.compare(nav, sp3))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
+from gps_nb._broadcast.orbits import catalogue_of
 from tests import samples
 from tests.samples import nav, sp3
 
@@ -93,15 +94,15 @@ def test_unscreened_days_fail():
 
 def test_consecutive_records_of_2026_agree():
     broadcast = nav(samples.RINEX_2026)
-    records = broadcast._records
+    records = catalogue_of(broadcast).records
     order = np.lexsort((records.toe, records.sat_number, records.kind))
-    order = order[(records.healthy & ~broadcast._screened)[order]]
+    order = order[(records.healthy & ~catalogue_of(broadcast).screened)[order]]
     a, b = order[:-1], order[1:]
     middle = records.toe[a] // 2 + records.toe[b] // 2
     overlap = (records.sat[a] == records.sat[b]) & (records.kind[a] == records.kind[b])
     overlap &= records.toe[b] - records.toe[a] <= np.minimum(records.rule("after")[a], 7200) * 1e9
     a, b, middle = a[overlap], b[overlap], middle[overlap]
-    apart = samples.distance(*(broadcast._evaluator.motion(k, middle) for k in (a, b)))
+    apart = samples.distance(*(catalogue_of(broadcast).evaluator.motion(k, middle) for k in (a, b)))
     assert len(broadcast.report.screened) < 0.005 * len(broadcast)
     for system in "GRECJIS":
         own = apart[records.of(system)[a]]

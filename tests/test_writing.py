@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gps_nb as gps
+from gps_nb._core.systems import KINDS
 from gps_nb._formats.nav_layouts import LAYOUTS
-from gps_nb._systems import KINDS
 from tests import samples
 from tests.made_up import G21, after, day, read_nav, read_sp3, rinex, sp3_text
 

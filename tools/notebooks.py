@@ -1,72 +1,96 @@
-"""Run notebooks in a real kernel. As a script, also save their outputs.
+"""Find the notebooks, and run them: as they are written, or against the exported package."""
 
-python -m tools.notebooks [NOTEBOOK ...]
-"""
-
+import ast
 import os
 import re
-import sys
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
+from unittest import mock
 
+import matplotlib.pyplot as plt
 import nbformat
+import numpy as np
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
 from traitlets.config import Config
 
 ROOT = Path(__file__).parents[1]
-
-
-def does_more_than_export(path: Path) -> bool:
-    """Whether running a notebook would do anything that importing its module does not."""
-    cells = nbformat.read(path, 4).cells
-    code = [cell.source for cell in cells if cell.cell_type == "code"]
-    return not all(source.startswith(("#| export", "#| default_exp")) for source in code)
-
-
 NOTEBOOKS = [
     path for path in sorted(ROOT.glob("nbs/**/[!.]*.ipynb")) if ".ipynb_c" not in str(path)
 ]
-RUNNABLE = [path for path in NOTEBOOKS if does_more_than_export(path)]
+LIBRARY = [path for path in NOTEBOOKS if path.is_relative_to(ROOT / "nbs/library")]
+_EXPORT = re.compile(r"(?m)^#\| exports?(?: (\S+))?$")
 
 
-def execute(path: Path) -> nbformat.NotebookNode:
-    """Run every cell of a notebook, in its own folder, and return it with fresh outputs."""
-    notebook = nbformat.read(path, 4)
+def read(path: Path) -> nbformat.NotebookNode:
+    """A notebook, with its saved outputs."""
+    return nbformat.read(path, 4)
+
+
+def code_cells(notebook: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:
+    """The cells that run."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def default_module(notebook: nbformat.NotebookNode) -> str | None:
+    """The module that a notebook exports, such as "_core.arrays"."""
+    for cell in code_cells(notebook):
+        if found := re.match(r"#\| default_exp (\S+)", cell.source):
+            return found[1]
+    return None
+
+
+def is_exported(cell: nbformat.NotebookNode) -> bool:
+    """Whether a code cell goes into the package."""
+    return bool(_EXPORT.search(cell.source))
+
+
+def defined_names(source: str) -> list[str]:
+    """The functions, classes and constants that a cell defines."""
+    names = []
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            names.append(node.name)
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+            parts = [part for target in targets for part in ast.walk(target)]
+            stored = [p for p in parts if isinstance(p, ast.Name) and isinstance(p.ctx, ast.Store)]
+            names += [part.id for part in stored]
+    return names
+
+
+def against_package(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
+    """Have each exported cell end by importing what it defines.
+
+    The examples that follow then test the code that users get, and not the notebook's own copy.
+    """
+    default = default_module(notebook)
+    for cell in code_cells(notebook):
+        export = _EXPORT.search(cell.source)
+        if export and (names := defined_names(cell.source)):
+            cell.source += f"\nfrom gps_nb.{export[1] or default} import {', '.join(names)}"
+    return notebook
+
+
+def run_in_kernel(notebook: nbformat.NotebookNode, folder: Path) -> None:
+    """Run every cell in a real kernel, in the given folder. The notebook gets fresh outputs."""
     with TemporaryDirectory() as sockets:
         # Socket files are private, and parallel kernels cannot race for them as they do for ports.
         manager = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
         options = {"timeout": 300, "record_timing": False, "coalesce_streams": True}
         client = NotebookClient(notebook, config=Config(KernelManager=manager), **options)
-        client.execute(cwd=path.parent)
-    return notebook
+        client.execute(cwd=folder)
 
 
-def refresh(path: Path) -> str | None:
-    """Run a notebook and save its outputs. Returns what went wrong, if anything did."""
-    before = path.read_bytes()
-    try:
-        notebook = execute(path)
-    except CellExecutionError as error:
-        if path.read_bytes() != before:  # a generated cell was rewritten: run the new code
-            return refresh(path)
-        return f"{path.name}: " + re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    nbformat.write(notebook, path)
-    return None
-
-
-def main() -> int:
-    # Saved notebooks are read without a kernel, so sliders leave a still figure.
-    os.environ |= {"GPS_NB_STILL": "1", "GPS_NB_REGEN": "1"}
-    paths = [Path(name).resolve() for name in sys.argv[1:]] or RUNNABLE
-    with ProcessPoolExecutor() as pool:
-        failures = [failure for failure in pool.map(refresh, paths) if failure]
-    for failure in failures:
-        print(failure, file=sys.stderr)
-    print(f"{len(paths) - len(failures)} of {len(paths)} notebooks ran and were saved")
-    return bool(failures)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def run_here(notebook: nbformat.NotebookNode, folder: Path) -> None:
+    """Run every cell in this process, which is far quicker than a kernel and keeps no outputs."""
+    scope: dict[str, Any] = {"__name__": "__main__"}
+    with chdir(folder), mock.patch.dict(os.environ), plt.rc_context(), np.printoptions():
+        try:
+            for cell in code_cells(notebook):
+                # The cell's number leads a traceback to the place.
+                name = f"<cell {notebook.cells.index(cell)}>"
+                exec(compile(cell.source, name, "exec"), scope)
+        finally:
+            plt.close("all")

@@ -8,7 +8,7 @@ __all__ = ['true_anomaly', 'argument_of_latitude']
 # %% ../../nbs/book/04_true_anomaly.ipynb #5aebd92d
 import numpy as np
 
-from .._arrays import Real
+from .._core.arrays import Real
 
 # %% ../../nbs/book/04_true_anomaly.ipynb #c4ba15fb
 def true_anomaly(E: Real, e: Real) -> Real:

@@ -8,8 +8,8 @@ __all__ = ['clock_polynomial', 'relativity_from_elements', 'relativity_from_stat
 # %% ../../nbs/book/09_clock.ipynb #521e4f4c
 import numpy as np
 
-from .._arrays import Floats, Real, dot
-from .._systems import SPEED_OF_LIGHT
+from .._core.arrays import Floats, Real, dot
+from .._core.systems import SPEED_OF_LIGHT
 
 # %% ../../nbs/book/09_clock.ipynb #418eebad
 def clock_polynomial(af0: Real, af1: Real, af2: Real, dt: Real) -> Real:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Flags, Floats, Integers, Real, blocks
+from .._core.arrays import Flags, Floats, Integers, Real, blocks
 from .model import Elements, in_own_frame
 
 # %% ../../nbs/book/17_speed.ipynb #a6b058a7

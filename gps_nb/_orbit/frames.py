@@ -8,8 +8,8 @@ __all__ = ['plane_position', 'node_longitude', 'earth_fixed_position']
 # %% ../../nbs/book/06_plane_to_earth.ipynb #607de0eb
 import numpy as np
 
-from .._arrays import Floats, Real, vector
-from .._systems import GPS_EARTH_RATE
+from .._core.arrays import Floats, Real, vector
+from .._core.systems import GPS_EARTH_RATE
 
 # %% ../../nbs/book/06_plane_to_earth.ipynb #f45b0abd
 def plane_position(r: Real, u: Real) -> tuple[Real, Real]:

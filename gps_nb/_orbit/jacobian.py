@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Real, dot, length, unit, vector
+from .._core.arrays import Floats, Real, dot, length, unit, vector
+from .._core.systems import GPS_EARTH_RATE, GPS_MU
 from .anomaly import true_anomaly
 from .local_frame import inertial_velocity
 from gps_nb._orbit.model import (
@@ -23,7 +24,6 @@ from gps_nb._orbit.model import (
     keplerian_position,
     untilted,
 )
-from .._systems import GPS_EARTH_RATE, GPS_MU
 
 # %% ../../nbs/book/16_fitting.ipynb #b75aa29a
 # Generated from the derivation above: do not edit.

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._arrays import Real
+from .._core.arrays import Real
 
 # %% ../../nbs/book/03_kepler_equation.ipynb #3edfe7f5
 def fixed_point_step(E: Real, M: Real, e: Real) -> Real:

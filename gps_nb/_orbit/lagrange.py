@@ -8,7 +8,7 @@ __all__ = ['lagrange_weights', 'window_start']
 # %% ../../nbs/book/12_interpolation.ipynb #4b3e5fe2
 import numpy as np
 
-from .._arrays import Floats, Integers
+from .._core.arrays import Floats, Integers
 
 # %% ../../nbs/book/12_interpolation.ipynb #2b914285
 def _running_products(factors: Floats, derivative: bool) -> tuple[Floats, Floats]:

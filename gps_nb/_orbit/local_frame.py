@@ -8,8 +8,8 @@ __all__ = ['inertial_velocity', 'radial_along_cross']
 # %% ../../nbs/book/07_precise_orbit.ipynb #55b5c9b2
 import numpy as np
 
-from .._arrays import Floats, dot, unit, vector
-from .._systems import GPS_EARTH_RATE
+from .._core.arrays import Floats, dot, unit, vector
+from .._core.systems import GPS_EARTH_RATE
 
 # %% ../../nbs/book/07_precise_orbit.ipynb #5030d622
 def inertial_velocity(position: Floats, velocity: Floats) -> Floats:

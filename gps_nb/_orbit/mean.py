@@ -8,8 +8,8 @@ __all__ = ['mean_motion', 'mean_anomaly']
 # %% ../../nbs/book/02_mean_motion.ipynb #7ee5aa8e
 import numpy as np
 
-from .._arrays import Real
-from .._systems import GPS_MU
+from .._core.arrays import Real
+from .._core.systems import GPS_MU
 
 # %% ../../nbs/book/02_mean_motion.ipynb #4c88e950
 def mean_motion(a: Real, delta_n: Real = 0.0, mu: Real = GPS_MU) -> Real:

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Real
+from .._core.arrays import Floats, Real
+from .._core.systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
 from .model import RIGHT_STEPS, Elements, keplerian_position
 from .state_vector import MU, glonass_force, glonass_motion
-from .._systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
 
 # %% ../../nbs/book/15_mistakes.ipynb #24e5065e
 class Case(NamedTuple):

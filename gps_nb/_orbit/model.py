@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Real, vector
+from .._core.arrays import Floats, Real, vector
 from . import anomaly, frames, kepler, mean, perturbations
 from .rates import orbit_rates
 

@@ -8,7 +8,7 @@ __all__ = ['harmonic_corrections', 'corrected_orbit']
 # %% ../../nbs/book/05_perturbations.ipynb #9b694c3b
 import numpy as np
 
-from .._arrays import Real
+from .._core.arrays import Real
 
 # %% ../../nbs/book/05_perturbations.ipynb #5e63f377
 def harmonic_corrections(

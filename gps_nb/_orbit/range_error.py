@@ -8,8 +8,8 @@ __all__ = ['weights', 'range_error', 'body_axes', 'ionosphere_free']
 # %% ../../nbs/book/14_range_error.ipynb #4b901043
 import numpy as np
 
-from .._arrays import Floats, Real, unit
-from .._systems import EARTH_RADIUS
+from .._core.arrays import Floats, Real, unit
+from .._core.systems import EARTH_RADIUS
 
 # %% ../../nbs/book/14_range_error.ipynb #29e07222
 def weights(radius: Real, mask: Real = 0.0) -> tuple[Real, Real]:

@@ -8,7 +8,7 @@ __all__ = ['orbit_rates']
 # %% ../../nbs/book/08_velocity.ipynb #ffe28166
 import numpy as np
 
-from .._arrays import Real
+from .._core.arrays import Real
 
 # %% ../../nbs/book/08_velocity.ipynb #80aac26f
 # Generated from the derivation above: do not edit.

@@ -8,7 +8,7 @@ __all__ = ['stretches', 'agreement_limit']
 # %% ../../nbs/book/13_records.ipynb #b74b74cc
 import numpy as np
 
-from .._arrays import Flags, Floats, Integers
+from .._core.arrays import Flags, Floats, Integers
 
 # %% ../../nbs/book/13_records.ipynb #6ddf0523
 def stretches(

@@ -8,9 +8,9 @@ __all__ = ['position_when_sent', 'east_north_up', 'azimuth_elevation', 'cofactor
 # %% ../../nbs/book/11_ground.ipynb #cb6ee4fe
 import numpy as np
 
-from .._arrays import Flags, Floats, Real, length, vector
+from .._core.arrays import Flags, Floats, Real, length, vector
+from .._core.systems import GPS_MU, SPEED_OF_LIGHT
 from .local_frame import inertial_velocity
-from .._systems import GPS_MU, SPEED_OF_LIGHT
 
 # %% ../../nbs/book/11_ground.ipynb #bf22e130
 def position_when_sent(position: Floats, velocity: Floats, receiver: Floats) -> Floats:

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Integers, Real, blocks, vector
-from .._systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
+from .._core.arrays import Floats, Integers, Real, blocks, vector
+from .._core.systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
 
 MU, EARTH_RATE = SYSTEMS["R"].mu, SYSTEMS["R"].earth_rate
 
