@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['to_gps', 'from_utc', 'to_utc', 'from_week', 'to_week', 'span']
 
-# %% ../nbs/library/time.ipynb #4faafeda
+# %% ../nbs/library/time.ipynb #dde3f722
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._core import time_grid as _time_grid
 from ._core import timescales as _timescales
 from ._core.arrays import Times
 from ._core.time_input import TimeLike, read_times
 
-
+# %% ../nbs/library/time.ipynb #8086b51c
 def to_gps(t: TimeLike) -> Any:
     """A time or times in any accepted form, as `datetime64[ns]` in GPS time."""
     return read_times(t)[()]
@@ -30,13 +31,19 @@ def to_utc(t: TimeLike) -> Any:
     """UTC, as `datetime64[ns]`, of a GPS time. A leap second reads as 23:59:59 once more."""
     return _timescales.gps_to_utc(read_times(t))[()]
 
+# %% ../nbs/library/time.ipynb #3d6e70f2
+_LAST_WEEK = 11_000  # in the year 2190
+_EARLIEST, _LATEST = -500, 11_500  # weeks: they fall in the years 1970 and 2200
+_WEEK_SECONDS = 604_800
+
 
 def from_week(week: ArrayLike, seconds: ArrayLike) -> Any:
     """GPS time, as `datetime64[ns]`, from a full week number (not modulo 1024) and seconds."""
     weeks, within = np.asarray(week), np.asarray(seconds, dtype=np.float64)
-    if not np.all((weeks >= 0) & (weeks <= 11_000) & (weeks % 1 == 0)):
+    if not np.all((weeks >= 0) & (weeks <= _LAST_WEEK) & (weeks % 1 == 0)):
         raise ValueError("a GPS week is a whole number from 0 to 11,000")
-    if not np.all(np.abs(weeks + within / 604_800 - 5500) < 6000):
+    reached = weeks + within / _WEEK_SECONDS
+    if not np.all((reached > _EARLIEST) & (reached < _LATEST)):  # NaN fails both
         raise ValueError("the seconds must be finite, and lead to a year from 1970 to 2200")
     return _timescales.join_week(weeks.astype(np.int64), within)[()]
 
@@ -46,18 +53,7 @@ def to_week(t: TimeLike) -> tuple[Any, Any]:
     week, seconds = _timescales.split_week(read_times(t))
     return week[()], seconds[()]
 
-
-def _grid(first: TimeLike, last: TimeLike, step: float) -> tuple[Any, Any, int]:
-    """The start, step and count of a span, without making it."""
-    if not 1e-9 <= step < 9e9:
-        raise ValueError("the step must be a positive number of seconds")
-    start, stop, stride = to_gps(first), to_gps(last), _timescales.duration(step)
-    if stop < start:
-        raise ValueError("the span ends before it starts")
-    return start, stride, int((stop - start) // stride) + 1
-
-
+# %% ../nbs/library/time.ipynb #84d36d9d
 def span(first: TimeLike, last: TimeLike, step: float) -> Times:
     """GPS times from `first` up to and including `last`, `step` seconds apart."""
-    start, stride, count = _grid(first, last, step)
-    return np.asarray(start + stride * np.arange(count))
+    return _time_grid.time_grid(first, last, step).times()

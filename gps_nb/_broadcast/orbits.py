@@ -20,7 +20,7 @@ from .timeline import Choice
 from .._core.arrays import Floats
 from .._core.errors import counted
 from .._core.query import Missing, Query, SatLike
-from .._core.report import Finding, Report, TextDisplay
+from .._core.report import Finding, Report, TextDisplay, totals_of
 from .._core.systems import KINDS, satellite_name, system_name
 from .._core.time_input import TimeLike, nanoseconds, time_text
 
@@ -142,7 +142,7 @@ class BroadcastOrbits(TextDisplay):
         for system, count in sorted(Counter(sat[0] for sat in satellites).items()):
             messages = ", ".join(f"{n:,} {KINDS[k][1]}" for k, n in kinds if KINDS[k][0] == system)
             lines.append(f"  {system_name(system):8} {counted(count, 'satellite')}: {messages}")
-        return lines + self.report._totals()
+        return lines + totals_of(self.report)
 
     def _answer(self, quantity: str, query: Query, choice: Choice) -> Floats:
         missing = Missing()

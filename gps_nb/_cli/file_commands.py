@@ -22,6 +22,7 @@ from gps_nb._cli.output import (
     save_figure,
     tell,
 )
+from .._core.report import findings_of
 from .._formats.opening import MAX_BYTES
 from .._formats.saving import save
 
@@ -60,7 +61,7 @@ def _facts(kind: str, content: Any) -> list[list[Any]]:
     counts |= {f"skipped {name}": count for name, count in report.skipped.items()}
     rows = [[kind, item, count, *[None] * 5] for item, count in counts.items()]
     return rows + [
-        [kind, item, 1, f.file, f.line, f.sat, f.time, f.reason] for item, f in report._findings()
+        [kind, item, 1, f.file, f.line, f.sat, f.time, f.reason] for item, f in findings_of(report)
     ]
 
 

@@ -25,21 +25,21 @@ from gps_nb._cli.output import (
     tell,
 )
 from .._core.arrays import Floats, Times, blocks
+from .._core.time_grid import TimeGrid, time_grid
 from .._formats.opening import MAX_BYTES
-from ..time import _grid
 
 _ROWS_AT_ONCE = 50_000
 
 
 def _stream(
-    names: list[str], grid: tuple[Any, Any, int], compute: Callable[[Times], Floats],
+    names: list[str], grid: TimeGrid, compute: Callable[[Times], Floats],
     keep: Callable[[list[float]], bool] = lambda _: True,
 ) -> Iterator[list[Any]]:  # fmt: skip
     """Rows of time, satellite and values, a part of the span at a time."""
-    start, stride, count = grid
+    count = grid.count
     warned, answered = 0, False
     for part in blocks(count, _ROWS_AT_ONCE // max(len(names), 1) + 1):
-        times = start + stride * np.arange(part.start, part.stop)
+        times = grid.times(part)
         with warnings.catch_warnings(record=True, action="always") as caught:
             values = compute(times).swapaxes(0, 1)
         answered |= not np.isnan(values[..., 0]).all()
@@ -94,7 +94,9 @@ def position(
         return np.concatenate(parts, axis=-1)
 
     columns = ["time", "sat", "x", "y", "z"] + ["vx", "vy", "vz"] * velocity + ["clock_s"] * clock
-    print_rows(columns, _stream(names, _grid(time, to or time, step), compute), form, decimals=3)
+    print_rows(
+        columns, _stream(names, time_grid(time, to or time, step), compute), form, decimals=3
+    )
 
 
 def sky(
@@ -128,7 +130,7 @@ def sky(
             tell(", ".join(f"{name.upper()} {value[0]:.2f}" for name, value in dop.items()))
         return np.stack([seen.azimuth, seen.elevation, seen.range], axis=-1)
 
-    rows = _stream(names, _grid(time, to or time, step), compute, lambda row: row[1] >= mask)
+    rows = _stream(names, time_grid(time, to or time, step), compute, lambda row: row[1] >= mask)
     print_rows(["time", "sat", "azimuth", "elevation", "range"], rows, form, decimals=3)
     if plot:
         times = gps.time.span(time, to or time, step)

@@ -10,7 +10,7 @@ import re
 from collections import Counter
 
 from .._core.errors import FormatError, counted
-from .._core.report import Finding, Report
+from .._core.report import Finding, Report, announce_damage
 from .._core.time_input import nanoseconds
 from .identify import sections, texts_of
 from .opening import MAX_BYTES, Sources
@@ -81,7 +81,7 @@ def read_antex(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BY
                 models[_labelled(block, "SINEX CODE")[:10].strip()] += 1
         if len(entries) == before:
             raise FormatError(text.name, 1, "it has no satellite antenna; use an IGS file")
-    report._announce(strict, counted(len(entries), "antenna"))
+    announce_damage(report, strict, counted(len(entries), "antenna"))
     distinct = list({repr(entry): entry for entry in entries}.values())
     antennas = Antennas(distinct, models.most_common(1)[0][0])
     antennas.report = report

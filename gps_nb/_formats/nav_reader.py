@@ -16,7 +16,7 @@ from .._broadcast.ephemeris import to_table
 from .._broadcast.orbits import BroadcastOrbits
 from .._broadcast.records import Records
 from .._core.errors import FormatError, counted, warn
-from .._core.report import Finding, Report
+from .._core.report import Finding, Report, announce_damage
 from .._core.timescales import SECOND, gps_to_utc
 from .identify import sections, texts_of
 from .nav_framing import Header, header_starts, read_header
@@ -104,7 +104,7 @@ def read_nav(
         report.files.append(text.name)
         tables += list(_tables(text, report))
     records = _merge(tables, report)
-    report._announce(strict, counted(len(records), "record"))
+    announce_damage(report, strict, counted(len(records), "record"))
     if report.notes:
         warn(str(report.notes[0]))
     nav = BroadcastOrbits(cast(Any, records), screen=screen)

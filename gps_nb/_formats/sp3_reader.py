@@ -14,7 +14,7 @@ import numpy as np
 
 from .._core.arrays import Flags, Floats, Integers, groups, length
 from .._core.errors import FormatError, counted
-from .._core.report import Finding, Report
+from .._core.report import Finding, Report, announce_damage
 from .._core.systems import satellite_name
 from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS, scale_to_gps
 from gps_nb._formats.columns import (
@@ -236,6 +236,6 @@ def read_sp3(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BYTE
         for name in ("frame", "agency", "antenna_model")
     )
     sp3 = PreciseOrbits(join_tables(tables), frames, agencies, models)
-    report._announce(strict, counted(len(sp3.epochs), "epoch"))
+    announce_damage(report, strict, counted(len(sp3.epochs), "epoch"))
     sp3.report = report
     return sp3

@@ -13,7 +13,7 @@ import numpy as np
 from .._core.arrays import Floats, Names
 from .._core.errors import counted
 from .._core.query import Missing, Query, SatLike
-from .._core.report import Report, TextDisplay
+from .._core.report import Report, TextDisplay, totals_of
 from .._core.systems import SYSTEMS
 from .._core.time_input import TimeLike
 from .._orbit.range_error import ionosphere_free
@@ -96,4 +96,4 @@ class Antennas(TextDisplay):
 
     def _lines(self) -> list[str]:
         sizes = f"{counted(len(self), 'antenna')} of {counted(len(self.satellites), 'satellite')}"
-        return [f"Antennas {self.model}: {sizes}", *self.report._totals()]
+        return [f"Antennas {self.model}: {sizes}", *totals_of(self.report)]

@@ -14,7 +14,7 @@ import numpy as np
 from .._core.arrays import Floats, Times, length
 from .._core.errors import counted
 from .._core.query import Missing, Query, SatLike
-from .._core.report import Report, TextDisplay
+from .._core.report import Report, TextDisplay, totals_of
 from .._core.systems import system_name
 from .._core.time_input import TimeLike, time_text
 from .._orbit.clock import relativity_from_state
@@ -108,7 +108,7 @@ class PreciseOrbits(TextDisplay):
         named = {"agency": self.agency, "frame": self.frame, "antennas": self.antenna_model}
         if source := ", ".join(f"{name} {value}" for name, value in named.items() if value):
             lines.append(f"  {source}")
-        return lines + self.report._totals()
+        return lines + totals_of(self.report)
 
 
 def interpolator_of(orbits: PreciseOrbits) -> Interpolator:
