@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['sky', 'ground_tracks', 'constellation']
 
-# %% ../nbs/library/plot.ipynb #8926ad5b
+# %% ../nbs/library/plot.ipynb #de944d1c
 import warnings
 from collections.abc import Iterator
 from importlib.resources import files
@@ -23,28 +23,31 @@ from ._core.time_input import TimeLike, read_times
 from ._drawing.style import SYSTEM_COLOURS, axes
 from ._orbit.model import turned_axes
 
-
+# %% ../nbs/library/plot.ipynb #9d2f29d5
 def _query(orbits: Orbits, t: TimeLike, satellites: SatLike | None) -> Query:
     names = orbits.satellites if satellites is None else Query(satellites, []).names
     return Query(names, read_times(t).ravel())
 
 
+def _positions(orbits: Orbits, query: Query) -> Floats:
+    """Earth-fixed metres, NaN with no warning where there is no answer."""
+    (positions,) = evaluate(orbits, query, ["position"], Missing(), {})
+    return positions
+
+# %% ../nbs/library/plot.ipynb #257056c6
 def _styles(
     names: list[str], tracks: Floats
 ) -> Iterator[tuple[str, Floats, Floats, dict[str, Any]]]:
-    """For each satellite with anything to draw: its track, its last point and its line style."""
+    """For each satellite with anything to draw: its name, track, last point and line style."""
     labelled = set()
     for name, track in zip(names, tracks, strict=True):
         known = track[~np.isnan(track).any(axis=-1)]
         if len(known):
-            label = None if name[0] in labelled else system_name(name[0])
-            labelled.add(name[0])
-            yield (
-                name,
-                track,
-                known[-1],
-                {"color": SYSTEM_COLOURS[name[0]], "label": label, "lw": 1},
-            )
+            system = name[0]
+            label = None if system in labelled else system_name(system)
+            labelled.add(system)
+            style = {"color": SYSTEM_COLOURS[system], "label": label, "lw": 1}
+            yield name, track, known[-1], style
 
 
 def _draw_flat(ax: Any, names: list[str], tracks: Floats) -> None:
@@ -55,10 +58,11 @@ def _draw_flat(ax: Any, names: list[str], tracks: Floats) -> None:
 
 
 def _legend(ax: Any) -> None:
-    if len(ax.get_legend_handles_labels()[0]) > 1:
+    _, labels = ax.get_legend_handles_labels()
+    if len(labels) > 1:
         ax.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9)
 
-
+# %% ../nbs/library/plot.ipynb #d7cad516
 def sky(
     orbits: Orbits, t: TimeLike, receiver: ArrayLike, *, satellites: SatLike | None = None,
     mask: float = 0.0, ax: Any = None,
@@ -73,7 +77,7 @@ def sky(
     height = np.where(seen.visible(mask), seen.elevation, np.nan)
     _draw_flat(ax, query.names, np.stack([np.radians(seen.azimuth), height], axis=-1))
     ax.set_theta_zero_location("N")
-    ax.set_theta_direction(-1)
+    ax.set_theta_direction("clockwise")
     ax.set_rlim(90, min(mask, 0))
     ax.set_rgrids([30, 60], ["30°", "60°"], fontsize=8, color="0.4")
     ax.set_thetagrids(range(0, 360, 45), ["N", "45°", "E", "135°", "S", "225°", "W", "315°"])
@@ -82,40 +86,56 @@ def sky(
     _legend(ax)
     return ax
 
+# %% ../nbs/library/plot.ipynb #9bf40cab
+def _broken_at_the_edge(longitude: Floats, latitude: Floats) -> Floats:
+    """Tracks of (longitude, latitude) in degrees, with a NaN wherever one wraps round."""
+    tracks = np.stack([longitude, latitude], axis=-1).repeat(2, axis=1)
+    doubles = tracks[:, 1:-1:2]  # a view: the second copy of each point but the last
+    wraps = np.abs(np.diff(longitude)) > 180
+    doubles[wraps] = np.nan
+    return tracks
 
+# %% ../nbs/library/plot.ipynb #14907046
 def ground_tracks(
     orbits: Orbits, t: TimeLike, *, satellites: SatLike | None = None, ax: Any = None
 ) -> Any:
     """The points on the Earth below the satellites at GPS times, over a coastline."""
-    query, ax = _query(orbits, t, satellites), axes(ax, (7.4, 3.8))
+    query = _query(orbits, t, satellites)
+    ax = axes(ax, (7.4, 3.8))
     for line in (files("gps_nb") / "_data/coastline.txt").read_text(encoding="ascii").splitlines():
-        ax.plot(*np.array(line.split(), float).reshape(-1, 2).T, color="0.6", linewidth=0.5)
-    latitude, longitude = np.degrees(
-        latitude_longitude(evaluate(orbits, query, ["position"], Missing(), {})[0])
-    )
-    # A break after each point, kept only where the track leaves the map's edge.
-    tracks = np.stack([longitude, latitude], axis=-1).repeat(2, axis=1)
-    tracks[:, 1:-1:2][np.abs(np.diff(longitude)) > 180] = np.nan
-    _draw_flat(ax, query.names, tracks)
+        coast = np.array(line.split(), float)
+        ax.plot(coast[0::2], coast[1::2], color="0.6", linewidth=0.5)
+    latitude, longitude = np.degrees(latitude_longitude(_positions(orbits, query)))
+    _draw_flat(ax, query.names, _broken_at_the_edge(longitude, latitude))
     ax.set(xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
     ax.set(aspect="equal", xlabel="longitude (degrees east)", ylabel="latitude (degrees north)")
     _legend(ax)
     return ax
+
+# %% ../nbs/library/plot.ipynb #b64beed7
+_UNIT = 1e6  # m: the axes are in thousands of kilometres
+
+
+def _draw_globe(ax: Any) -> None:
+    east, north = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(-np.pi / 2, np.pi / 2, 13))
+    radius = EARTH_RADIUS / _UNIT
+    from_axis = radius * np.cos(north)
+    x, y, z = from_axis * np.cos(east), from_axis * np.sin(east), radius * np.sin(north)
+    ax.plot_surface(x, y, z, color="0.8")
 
 
 def constellation(
     orbits: Orbits, t: TimeLike, *, satellites: SatLike | None = None, ax: Any = None
 ) -> Any:
     """The orbits against the stars, in 3-D. The axes are the Earth-fixed ones of the last time."""
-    query, ax = _query(orbits, t, satellites), axes(ax, (6, 4.8), "3d")
-    angle = GPS_EARTH_RATE * (query.times[-1] - query.times) / 1e9
-    tracks = turned_axes(evaluate(orbits, query, ["position"], Missing(), {})[0], angle) / 1e6
+    query = _query(orbits, t, satellites)
+    ax = axes(ax, (6, 4.8), "3d")
+    seconds_ago = (query.times[-1] - query.times) / 1e9
+    tracks = turned_axes(_positions(orbits, query), GPS_EARTH_RATE * seconds_ago) / _UNIT
     for _, track, last, style in _styles(query.names, tracks):
         ax.plot(*track.T, alpha=0.5, **style)
         ax.plot(*last, "o", color=style["color"], markersize=3)
-    east, north = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(-np.pi / 2, np.pi / 2, 13))
-    globe = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    ax.plot_surface(*np.array(globe) * EARTH_RADIUS / 1e6, color="0.8")
+    _draw_globe(ax)
     ax.set(xlabel="X (1000 km)", ylabel="Y (1000 km)", zlabel="Z (1000 km)", aspect="equal")
     ax.locator_params(nbins=4)
     _legend(ax)

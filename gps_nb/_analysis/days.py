@@ -24,8 +24,8 @@ from .reference_points import Offsets
 from .._broadcast.timeline import Choice
 from .._core.errors import DataUnavailableError, FormatError, OrbitWarning
 from .._core.time_input import TimeLike
-from .._data.downloads import cache_folder
 from .._data.fetch import as_date, fetch, fetch_antex
+from .._data.folders import cache_folder
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.saving import save

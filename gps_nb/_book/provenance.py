@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['input_file', 'provenance']
 
-# %% ../../nbs/library/book/provenance.ipynb #1cb18cd2
+# %% ../../nbs/library/book/provenance.ipynb #0ee8d43e
 import hashlib
 import os
 import platform
@@ -15,17 +15,21 @@ from pathlib import Path
 
 from .._data.samples import registry, sample
 
-_PACKAGES = ("gps_nb", "numpy", "scipy", "pandas", "pyerfa", "matplotlib")
-
-
+# %% ../../nbs/library/book/provenance.ipynb #0903f128
 def input_file(name: str | os.PathLike[str]) -> Path:
     """Your own file if that path exists, and otherwise the sample of that name."""
     path = Path(name).expanduser()
-    return sample(str(name)) if not path.exists() and str(name) in registry() else path
+    if not path.exists() and str(name) in registry():
+        return sample(str(name))
+    return path
+
+# %% ../../nbs/library/book/provenance.ipynb #75b81871
+_PACKAGES = ("gps_nb", "numpy", "scipy", "pandas", "pyerfa", "matplotlib")
 
 
 def provenance(paths: Iterable[Path]) -> str:
     """Lines that give each file's SHA-256, and the versions of the packages in use."""
     lines = [f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}" for path in paths]
     versions = ", ".join(f"{package} {version(package)}" for package in _PACKAGES)
-    return "\n".join([*dict.fromkeys(lines), f"Python {platform.python_version()}, {versions}"])
+    distinct = dict.fromkeys(lines)  # unlike a set, it keeps their order
+    return "\n".join([*distinct, f"Python {platform.python_version()}, {versions}"])

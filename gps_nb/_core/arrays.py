@@ -19,7 +19,7 @@ Names: TypeAlias = NDArray[np.str_]
 Times: TypeAlias = NDArray[np.datetime64]
 Real: TypeAlias = float | Floats
 
-# %% ../../nbs/library/core/arrays.ipynb #87c24e29
+# %% ../../nbs/library/core/arrays.ipynb #d418d2f1
 def vector(*components: ArrayLike) -> Floats:
     """Components, broadcast together and stacked along a new last axis."""
     return np.stack(np.broadcast_arrays(*components), axis=-1, dtype=np.float64)
@@ -27,6 +27,7 @@ def vector(*components: ArrayLike) -> Floats:
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Scalar product along the last axis."""
+    # The same as (a * b).sum(axis=-1), without making the array of products.
     return np.asarray(np.einsum("...i,...i->...", a, b))
 
 
@@ -40,23 +41,25 @@ def unit(a: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return a / length(a)[..., None]
 
-
+# %% ../../nbs/library/core/arrays.ipynb #bba70786
 def rms(values: ArrayLike) -> float:
     """Root mean square of the values that are not NaN; NaN if there are none."""
     known = np.asarray(values, dtype=np.float64)
     known = known[~np.isnan(known)]
     return float(np.sqrt(np.mean(known**2))) if known.size else np.nan
 
-# %% ../../nbs/library/core/arrays.ipynb #69d45f80
+# %% ../../nbs/library/core/arrays.ipynb #9b4d0e38
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Slices that cover `count` items, `size` at a time."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
-
+# %% ../../nbs/library/core/arrays.ipynb #1a8a2671
 def groups(keys: NDArray[Any]) -> Iterator[tuple[Any, Integers]]:
     """Each distinct key in rising order, with the places at which it stands."""
-    if len(keys):
-        order = np.argsort(keys, kind="stable")
-        ordered = keys[order]
-        for places in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
-            yield keys[places[0]].item(), places
+    if not len(keys):
+        return
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    starts = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1  # of each group after the first
+    for places in np.split(order, starts):
+        yield keys[places[0]].item(), places

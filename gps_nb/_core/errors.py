@@ -9,12 +9,12 @@ __all__ = ['printable', 'place', 'counted', 'some', 'FormatError', 'DataUnavaila
 import sys
 import warnings
 
-# %% ../../nbs/library/core/errors.ipynb #e9672a47
+# %% ../../nbs/library/core/errors.ipynb #ff4548ec
 def printable(text: str) -> str:
     """The text with every control character spelled out, such as `\\x1b`."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() else ascii(c).strip("'") for c in text)
 
-
+# %% ../../nbs/library/core/errors.ipynb #ae52aca5
 def place(file: str, line: int | None) -> str:
     """A file, and a line in it if there is one, as messages name them."""
     return f"{file}, line {line}" if line else file
@@ -30,13 +30,15 @@ def some(names: list[str], limit: int = 8) -> str:
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + more
 
-# %% ../../nbs/library/core/errors.ipynb #38315635
+# %% ../../nbs/library/core/errors.ipynb #8a8bb7d7
 class FormatError(ValueError):
     """A file cannot be read. Has `file`, `line` (from 1, or None) and `cause`."""
 
     def __init__(self, file: str, line: int | None, cause: str) -> None:
         super().__init__(file, line, cause)
-        self.file, self.line, self.cause = file, line, cause
+        self.file = file
+        self.line = line
+        self.cause = cause
 
     def __str__(self) -> str:
         return printable(f"{place(self.file, self.line)}: {self.cause}")
@@ -45,14 +47,16 @@ class FormatError(ValueError):
 class DataUnavailableError(OSError):
     """A sample or an archive product is not on disk and could not be downloaded."""
 
-
+# %% ../../nbs/library/core/errors.ipynb #d72b6b71
 class OrbitWarning(UserWarning):
     """An answer is NaN, or part of a file was left out. The message says why."""
 
 
 def warn(message: str) -> None:
     """Issue an `OrbitWarning` that points at the caller's line, not at this package."""
-    level, frame = 2, sys._getframe(1)
+    frame = sys._getframe(1)  # whoever called this function
+    level = 2  # the same frame, as `warnings` counts
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("gps_nb"):
-        level, frame = level + 1, frame.f_back
+        frame = frame.f_back
+        level += 1
     warnings.warn(printable(message), OrbitWarning, stacklevel=level)

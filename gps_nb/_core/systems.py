@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['SPEED_OF_LIGHT', 'EARTH_RADIUS', 'GPS_MU', 'GPS_EARTH_RATE', 'GLONASS_RADIUS', 'GLONASS_J2', 'SYSTEMS',
-           'STATE_VECTOR_SYSTEMS', 'MESSAGES', 'KINDS', 'System', 'Message', 'message_name', 'satellite_name',
-           'system_name']
+           'STATE_VECTOR_SYSTEMS', 'MESSAGES', 'KINDS', 'System', 'system_name', 'Message', 'message_name',
+           'satellite_name']
 
-# %% ../../nbs/library/core/systems.ipynb #dd20dfa2
+# %% ../../nbs/library/core/systems.ipynb #4204be0c
 import re
 from numbers import Integral
 from typing import NamedTuple
 
+# %% ../../nbs/library/core/systems.ipynb #6ab7ddd6
 SPEED_OF_LIGHT = 299_792_458.0  # m/s
 EARTH_RADIUS = 6_378_137.0  # m, at the equator
 GPS_MU = 3.986005e14  # m³/s²
@@ -32,8 +33,9 @@ class System(NamedTuple):
     frequencies: tuple[float, float]  # MHz, of those signals
 
 
-_MU, _RATE = 3.986004418e14, 7.292115e-5
-_L1, _L2, _L5, _S = 1575.42, 1227.60, 1176.45, 2492.028
+_MU = 3.986004418e14  # m³/s²
+_RATE = 7.292115e-5  # rad/s
+_L1, _L2, _L5, _S = 1575.42, 1227.60, 1176.45, 2492.028  # MHz
 SYSTEMS = {
     "G": System("GPS", GPS_MU, GPS_EARTH_RATE, "GPS", (24e6, 29e6), ("G01", "G02"), (_L1, _L2)),
     "R": System("GLONASS", _MU, _RATE, "UTC", (24e6, 27e6), ("R01", "R02"), (1602, 1246)),
@@ -45,7 +47,12 @@ SYSTEMS = {
 }  # fmt: skip
 STATE_VECTOR_SYSTEMS = "RS"  # these send a position and velocity, not orbital elements
 
-# %% ../../nbs/library/core/systems.ipynb #7cb083c9
+
+def system_name(letter: str) -> str:
+    """The name of the constellation with this letter."""
+    return SYSTEMS[letter].name if letter in SYSTEMS else "other"
+
+# %% ../../nbs/library/core/systems.ipynb #565088a1
 class Message(NamedTuple):
     """The rules of one kind of navigation message."""
 
@@ -53,61 +60,65 @@ class Message(NamedTuple):
     before: float  # s: how long before t_oe a record may be used
     after: float  # s: and how long after
     sent: float  # s from t_oe to a typical transmission, for records that do not say
-    bad_bits: int  # of the health field; -1 stands for all
+    bad_bits: int  # of the health field: any one of them forbids the record's use
 
+
+_ANY = -1  # in two's complement, every bit is set
+_L1_OR_L2 = 0b110  # the last bit is L5 alone
+_QZSS_FAULTS = 0b101110  # not bits 4 and 0: one of L1C/A and L1C/B is always off
+_SBAS_FAULTS = 0b100001  # bit 5: no accuracy is promised; bit 0: not for ranging
 
 MESSAGES = {
-    ("G", "LNAV"): Message(True, 7200, 7200, -7200, -1),
-    ("G", "CNAV"): Message(False, 7200, 7200, -5400, 0b110),  # the last bit is L5 alone
-    ("G", "CNV2"): Message(False, 7200, 7200, -5400, -1),
-    ("R", "FDMA"): Message(True, 1800, 1800, -900, -1),
-    ("E", "FNAV"): Message(True, 0, 14400, 700, -1),
-    ("E", "INAV"): Message(True, 0, 14400, 660, -1),
-    ("C", "D1"): Message(True, 7200, 7200, 0, -1),
-    ("C", "D2"): Message(True, 7200, 7200, 0, -1),
-    ("C", "CNV1"): Message(False, 7200, 7200, 0, -1),
-    ("C", "CNV2"): Message(False, 7200, 7200, 0, -1),
-    ("C", "CNV3"): Message(False, 7200, 7200, 0, -1),
-    ("J", "LNAV"): Message(True, 7200, 7200, -3600, 0b101110),  # L1C/A or L1C/B is always off
-    ("J", "CNAV"): Message(False, 7200, 7200, -3600, 0b110),
-    ("J", "CNV2"): Message(False, 7200, 7200, -3600, -1),
-    ("I", "LNAV"): Message(True, 7200, 7200, 250, -1),
-    ("I", "L1NV"): Message(False, 7200, 7200, 250, -1),
-    ("S", "SBAS"): Message(True, 360, 360, 0, 0b100001),
+    ("G", "LNAV"): Message(True, 7200, 7200, -7200, _ANY),
+    ("G", "CNAV"): Message(False, 7200, 7200, -5400, _L1_OR_L2),
+    ("G", "CNV2"): Message(False, 7200, 7200, -5400, _ANY),
+    ("R", "FDMA"): Message(True, 1800, 1800, -900, _ANY),
+    ("E", "FNAV"): Message(True, 0, 14400, 700, _ANY),
+    ("E", "INAV"): Message(True, 0, 14400, 660, _ANY),
+    ("C", "D1"): Message(True, 7200, 7200, 0, _ANY),
+    ("C", "D2"): Message(True, 7200, 7200, 0, _ANY),
+    ("C", "CNV1"): Message(False, 7200, 7200, 0, _ANY),
+    ("C", "CNV2"): Message(False, 7200, 7200, 0, _ANY),
+    ("C", "CNV3"): Message(False, 7200, 7200, 0, _ANY),
+    ("J", "LNAV"): Message(True, 7200, 7200, -3600, _QZSS_FAULTS),
+    ("J", "CNAV"): Message(False, 7200, 7200, -3600, _L1_OR_L2),
+    ("J", "CNV2"): Message(False, 7200, 7200, -3600, _ANY),
+    ("I", "LNAV"): Message(True, 7200, 7200, 250, _ANY),
+    ("I", "L1NV"): Message(False, 7200, 7200, 250, _ANY),
+    ("S", "SBAS"): Message(True, 360, 360, 0, _SBAS_FAULTS),
 }
 KINDS = tuple(MESSAGES)  # a record's `kind` is its place in this list
 
-
+# %% ../../nbs/library/core/systems.ipynb #aad57228
 def message_name(message: str | None) -> str | None:
     """The RINEX 4 name of a message: "F/NAV" gives "FNAV"."""
     if message is None:
         return None
     name = re.sub(r"[/\- ]", "", str(message).upper())
-    name = re.sub(r"B?CNAV(\d)", r"CNV\1", name)
+    name = re.sub(r"B?CNAV(\d)", r"CNV\1", name)  # GPS's CNAV-2, and BeiDou's B-CNAV1 to 3
     known = sorted({known for _, known in KINDS})
     if name not in known:
         raise ValueError(f"unknown message {message!r}: choose from {', '.join(known)}")
     return name
 
-# %% ../../nbs/library/core/systems.ipynb #404bcf47
+# %% ../../nbs/library/core/systems.ipynb #524ede27
+_SBAS_CODES, _SBAS_OFFSET = range(120, 159), 100
+_QZSS_CODES, _QZSS_OFFSET = range(193, 203), 192
+
+
 def satellite_name(sat: object) -> str:
     """The standard name of a satellite: "g5" and 5 both give "G05"."""
     if isinstance(sat, str | Integral) and not isinstance(sat, bool):
         found = re.fullmatch(r"([GRECJISL]?) ?([0-9]{1,3})", str(sat).strip().upper())
         if found:
             letter, number = found[1] or "G", int(found[2])
-            if letter == "S" and 120 <= number <= 158:
-                number -= 100
-            if letter == "J" and 193 <= number <= 202:
-                number -= 192
+            if letter == "S" and number in _SBAS_CODES:
+                number -= _SBAS_OFFSET
+            if letter == "J" and number in _QZSS_CODES:
+                number -= _QZSS_OFFSET
             if 1 <= number <= 99:
                 return f"{letter}{number:02d}"
     raise ValueError(
         f"{sat!r} is not a satellite: write a system letter (G, R, E, C, J, I or S) "
         "and a number, such as 'G05'"
     )
-
-
-def system_name(letter: str) -> str:
-    """The name of the constellation with this letter."""
-    return SYSTEMS[letter].name if letter in SYSTEMS else "other"

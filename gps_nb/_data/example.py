@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['example']
 
-# %% ../../nbs/library/data/example.ipynb #4b4a3ecf
+# %% ../../nbs/library/data/example.ipynb #996f8f7b
 import numpy as np
 
 from .._broadcast.ephemeris import Ephemeris
@@ -14,6 +14,7 @@ from .._precise.orbits import PreciseOrbits
 from .._precise.table import Table
 from ..time import span
 
+# %% ../../nbs/library/data/example.ipynb #314c5689
 _PUBLISHED = [
     (-16009076.333, 19619852.181, -6212750.339),
     (-16686665.048, 19825544.011, -3397660.029),
@@ -34,7 +35,7 @@ _PUBLISHED = [
     (-16081153.395, -2832170.175, 21721274.553),
 ]
 
-
+# %% ../../nbs/library/data/example.ipynb #27bd4049
 def example() -> tuple[BroadcastOrbits, PreciseOrbits]:
     """G21 from 10:00 to 14:00 GPS time on 2022-01-01: its broadcast and its precise orbit."""
     record = Ephemeris(

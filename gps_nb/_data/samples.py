@@ -5,26 +5,38 @@
 # %% auto #0
 __all__ = ['registry', 'cached_days', 'sample']
 
-# %% ../../nbs/library/data/samples.ipynb #3725f5e3
-from functools import cache
+# %% ../../nbs/library/data/samples.ipynb #a3eee107
+import hashlib
+from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
 
 from .._core.errors import DataUnavailableError
-from .downloads import cache_folder, data_files, download, offline
+from .downloads import download, offline
+from .folders import cache_folder, data_files
 
-
+# %% ../../nbs/library/data/samples.ipynb #19799ff5
 @cache
 def registry() -> dict[str, list[str]]:
     """For each sample's name: its group, its SHA-256 and its address."""
-    lines = (files("gps_nb") / "_data/samples.tsv").read_text(encoding="utf-8").splitlines()
-    return {name: rest for name, *rest in (line.split("\t") for line in lines[1:])}
+    text = (files("gps_nb") / "_data/samples.tsv").read_text(encoding="utf-8")
+    _heading, *rows = (line.split("\t") for line in text.splitlines())
+    return {name: rest for name, *rest in rows}
 
 
+def _day_names() -> list[str]:
+    return [name for name, (group, _, _) in registry().items() if group.startswith("days")]
+
+# %% ../../nbs/library/data/samples.ipynb #3c9b959b
 def cached_days() -> list[Path]:
     """The samples in the cache that are whole days, as against excerpts."""
-    names = [name for name, row in registry().items() if row[0].startswith("days")]
-    return [path for name in names if (path := cache_folder("samples") / name).exists()]
+    folder = cache_folder("samples")
+    return [folder / name for name in _day_names() if (folder / name).exists()]
+
+# %% ../../nbs/library/data/samples.ipynb #a2c6fe84
+def _check_sum(checksum: str, path: Path) -> None:
+    if hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
+        raise DataUnavailableError("its checksum is wrong")
 
 
 def sample(name: str) -> Path:
@@ -32,30 +44,24 @@ def sample(name: str) -> Path:
 
     It is looked for under GPS_NB_DATA, then in the cache, then on the network.
     """
-    import hashlib
-
     if name not in registry():
-        days = sorted(known for known, row in registry().items() if row[0].startswith("days"))
-        raise ValueError(f"there is no sample {name!r}; the sample days are in {', '.join(days)}")
-    if (found := data_files().get(name)) and found.name == name:
-        return found
+        days = ", ".join(sorted(_day_names()))
+        raise ValueError(f"there is no sample {name!r}; the sample days are in {days}")
+    own = data_files().get(name)
+    if own and own.name == name:
+        return own
     _, checksum, url = registry()[name]
     path = cache_folder("samples") / name
-
-    def check(file: Path) -> None:
-        if hashlib.sha256(file.read_bytes()).hexdigest() != checksum:
-            raise DataUnavailableError("its checksum is wrong")
-
     if path.exists():
         try:
-            check(path)
+            _check_sum(checksum, path)
             return path
         except DataUnavailableError:
             path.unlink(missing_ok=True)
     try:
         if offline():
             raise DataUnavailableError("GPS_NB_OFFLINE is set")
-        download(url, path, check, timeout=30, progress=True)
+        download(url, path, partial(_check_sum, checksum), timeout=30, progress=True)
     except DataUnavailableError as error:
         raise DataUnavailableError(
             f"the sample {name} is not here and was not downloaded ({error}); "

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PALETTE', 'SYSTEM_COLOURS', 'axes', 'label_time_axis', 'legend_above']
 
-# %% ../../nbs/library/drawing/style.ipynb #18ca5ee6
+# %% ../../nbs/library/drawing/style.ipynb #233cd5cd
 from typing import Any
 
 import matplotlib.dates as dates
@@ -14,14 +14,14 @@ import matplotlib.pyplot as plt
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 SYSTEM_COLOURS = dict(zip("GRECJISL", [*PALETTE, "#777777"], strict=True))
 
-
+# %% ../../nbs/library/drawing/style.ipynb #7e70407d
 def axes(ax: Any, size: tuple[float, float] = (7, 3.4), projection: str | None = None) -> Any:
     """The axes given, or new ones in a figure of `size` inches."""
     if ax is not None:
         return ax
     return plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
-
+# %% ../../nbs/library/drawing/style.ipynb #1e52bba5
 def label_time_axis(ax: Any, start: Any) -> None:
     """Give the horizontal axis short dates and its label."""
     locator: Any = dates.AutoDateLocator
