@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 import gps_nb as gps
 from gps_nb._analysis.reference_points import sun_position
 from gps_nb._orbit.range_error import body_axes
+from gps_nb._precise.antennas import entries_of
 from gps_nb._precise.orbits import interpolator_of
 from gps_nb._precise.table import ORBIT_PREDICTED, Table
 from tests import samples
@@ -112,8 +113,7 @@ def test_the_main_day(main_day):
             entry._replace(offsets={"G01": entry.offsets["G01"]})
             if entry.svn in set(table["svn"])
             else entry
-            for entries in antennas._entries.values()
-            for entry in entries
+            for entry in entries_of(antennas)
         ],
         antennas.model,
     )

@@ -27,7 +27,7 @@ from .._core.systems import SPEED_OF_LIGHT
 from .._core.time_input import TimeLike, read_times, time_text
 from .._orbit.local_frame import inertial_velocity, radial_along_cross
 from .._orbit.range_error import body_axes, range_error
-from .._precise.antennas import Antennas
+from .._precise.antennas import Antennas, offsets_and_blocks
 from .._precise.orbits import PreciseOrbits, interpolator_of
 from .._precise.table import ORBIT_PREDICTED
 
@@ -78,7 +78,7 @@ def _to_centre_of_mass(
     """Move the rows' broadcast positions and both clocks. Returns the z offset of each block."""
     missing, position = Missing(), rows["position"]
     query = Query(rows["sat"], rows["t"].view("datetime64[ns]"), paired=True)
-    offset, rows["block"] = antennas._look_up(query, missing)
+    offset, rows["block"] = offsets_and_blocks(antennas, query, missing)
     for line in missing.lines():
         notes.append(f"{line}: these rows are left uncorrected, and have no sisre")
         warn(notes[-1])

@@ -30,7 +30,7 @@ from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.saving import save
 from .._formats.sp3_reader import read_sp3
-from .._precise.antennas import Antennas
+from .._precise.antennas import Antennas, identity_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -163,7 +163,7 @@ def compare_days(
     identity = antennas
     if antex is not None and antex != "auto":
         antennas = antex if isinstance(antex, Antennas) else read_antex(antex)
-        identity = f"{antennas.model} {_sha256(repr(antennas._entries).encode())}"
+        identity = identity_of(antennas)
     settings = {"antex": identity, "offsets": offsets, "screen": screen, "product": product}
     settings = json.loads(json.dumps(settings | {"choice": Choice(**choice).checked()._asdict()}))
     if folder is None:

@@ -5,44 +5,74 @@
 # %% auto #0
 __all__ = ['wrong_clocks']
 
-# %% ../../nbs/library/broadcast/clock_screening.ipynb #45c139dc
+# %% ../../nbs/library/broadcast/clock_screening.ipynb #6d7b6379
+from typing import NamedTuple
+
 import numpy as np
 
 from .records import Records
 from .._core.arrays import Floats, Integers
+from .._core.systems import KINDS
 from .._orbit.clock import clock_polynomial
 
-_SPIKE = 1e-6  # s: a hundred times what honest records differ by
-_REACH = 6 * 3600 * 10**9
+# %% ../../nbs/library/broadcast/clock_screening.ipynb #f10f173a
+class _Lineup(NamedTuple):
+    """Records in order of series and t_oe."""
+
+    series: Integers  # a number for each record of the table
+    order: Integers  # places in the table
+    leaders: Integers  # places in the table, one for each set of twins
+    twins: Integers  # for each of `order`, the place of its leader in `leaders`
+
+
+def _line_up(records: Records, usable: Integers) -> _Lineup:
+    series = records.sat_number * len(KINDS) + records.kind
+    toe = records.toe[usable]
+    order = usable[np.lexsort((np.abs(records.toc[usable] - toe), toe, series[usable]))]
+    leads = np.ones(len(order), bool)
+    leads[1:] = (np.diff(series[order]) != 0) | (np.diff(records.toe[order]) != 0)
+    return _Lineup(series, order, leaders=order[leads], twins=np.cumsum(leads) - 1)
+
+# %% ../../nbs/library/broadcast/clock_screening.ipynb #57c11cbd
+def _wrong_epochs(records: Records, lineup: _Lineup) -> dict[int, str]:
+    apart = np.abs(records.toc - records.toe)
+    leader = lineup.leaders[lineup.twins]
+    wrong = lineup.order[(apart[lineup.order] > 0) & (apart[leader] == 0)]
+    return {
+        k: f"its clock's epoch is {apart[k] / 1e9:.0f} s from t_oe, unlike a twin record's"
+        for k in wrong.tolist()
+    }
+
+# %% ../../nbs/library/broadcast/clock_screening.ipynb #3a2d9a98
+_SPIKE = 1e-6  # s: the least that counts
+_CONTRAST = 10  # a spike is this many times what the neighbours differ by
+_REACH = 6 * 3600 * 10**9  # ns: how far a neighbour's prediction is trusted
+
+
+def _predicted(records: Records, lineup: _Lineup, step: int) -> Floats:
+    """The clock (s) at each record's epoch, by the leader `step` places on; NaN without one."""
+    place = lineup.twins + step
+    neighbour = lineup.leaders.take(place, mode="clip")
+    since = records.toc[lineup.order] - records.toc[neighbour]
+    can_say = (place >= 0) & (place < len(lineup.leaders))
+    can_say &= lineup.series[neighbour] == lineup.series[lineup.order]
+    can_say &= np.abs(since) <= _REACH
+    clock = clock_polynomial(records["af0"][neighbour], records["af1"][neighbour], 0.0, since / 1e9)
+    return np.where(can_say, clock, np.nan)
+
+
+def _spikes(records: Records, lineup: _Lineup) -> dict[int, str]:
+    before = _predicted(records, lineup, -1)
+    after = _predicted(records, lineup, +1)
+    spike = records["af0"][lineup.order] - (before + after) / 2
+    allowed = np.maximum(_SPIKE, _CONTRAST * np.abs(before - after))
+    return {
+        int(lineup.order[at]): f"its clock is {spike[at] * 1e6:,.1f} µs from its neighbours'"
+        for at in np.flatnonzero(np.abs(spike) > allowed)
+    }
 
 
 def wrong_clocks(records: Records, usable: Integers) -> dict[int, str]:
     """The reason against each of the `usable` records whose clock is wrong."""
-    group = records.sat_number * 64 + records.kind
-    slip = np.abs(records.toc - records.toe)
-    order = usable[np.lexsort((slip[usable], records.toe[usable], group[usable]))]
-    # Among the records of one t_oe, the first in this order has its clock's epoch nearest to it.
-    starts = (np.diff(group[order], prepend=-1) != 0) | (
-        np.diff(records.toe[order], prepend=0) != 0
-    )
-    leaders, place = order[starts], np.cumsum(starts) - 1
-    slipped = order[(slip[order] > 0) & (slip[leaders[place]] == 0)]
-    reasons = {
-        k: f"its clock's epoch is {slip[k] / 1e9:.0f} s from t_oe, unlike a twin record's"
-        for k in slipped.tolist()
-    }
-
-    def clock(index: Integers) -> Floats:
-        """What these records say at the epoch of each record in turn; NaN if they cannot say."""
-        since = records.toc[order] - records.toc[index]
-        witness = (group[index] == group[order]) & (np.abs(since) <= _REACH)
-        offset = clock_polynomial(records["af0"][index], records["af1"][index], 0.0, since / 1e9)
-        return np.where(witness, offset, np.nan)
-
-    before, after = (clock(leaders.take(place + step, mode="clip")) for step in (-1, 1))
-    spike = records["af0"][order] - (before + after) / 2
-    inner = (place > 0) & (place < len(leaders) - 1)
-    alone = inner & (np.abs(spike) > np.maximum(_SPIKE, 10 * np.abs(before - after)))
-    for at in np.flatnonzero(alone):
-        reasons[int(order[at])] = f"its clock is {spike[at] * 1e6:,.1f} µs from its neighbours'"
-    return reasons
+    lineup = _line_up(records, usable)
+    return _wrong_epochs(records, lineup) | _spikes(records, lineup)

@@ -5,45 +5,71 @@
 # %% auto #0
 __all__ = ['impossible_records']
 
-# %% ../../nbs/library/broadcast/plausibility.ipynb #509de5bc
+# %% ../../nbs/library/broadcast/plausibility.ipynb #767351be
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
 import numpy as np
 
 from .records import Records
 from .._core.arrays import Flags, Floats, length
 from .._orbit.local_frame import inertial_velocity
 
-_LARGEST = {
+# %% ../../nbs/library/broadcast/plausibility.ipynb #5be4b43e
+class _Test(NamedTuple):
+    failed: Flags
+    wording: str  # with a place for the record's value
+    values: Floats
+
+
+_LARGEST = {  # in metres, seconds and radians, of either sign
     "e": 0.3, "i0": 1.5, "m0": 7, "omega": 7, "omega0": 7,
     "delta_n": 2e-7, "omega_dot": 2e-7, "idot": 5e-8, "a_dot": 10, "n_dot": 1e-10,
     "cuc": 1e-3, "cus": 1e-3, "cic": 1e-3, "cis": 1e-3, "crc": 2e4, "crs": 2e4,
     "ax": 0.1, "ay": 0.1, "az": 0.1, "af0": 0.1, "af1": 1e-6, "af2": 1e-12,
 }  # fmt: skip
-_TOC_TO_TOE = 6 * 3600  # s
+
+
+def _tests_of_fields(records: Records) -> Iterator[_Test]:
+    yield _Test(records["e"] < 0, "e is {:.3g}", records["e"])
+    for name, largest in _LARGEST.items():
+        yield _Test(np.abs(records[name]) > largest, name + " is {:.3g}", records[name])
+
+# %% ../../nbs/library/broadcast/plausibility.ipynb #c3bcf6d9
+_SPEED_TOLERANCE = 0.1  # of a circular orbit's speed
+
+
+def _tests_of_orbit(records: Records) -> Iterator[_Test]:
+    position, velocity, _ = records.states(slice(None))
+    distance = length(position)
+    least, most = records.constant("radius").T
+    a = records["sqrt_a"] * np.abs(records["sqrt_a"])  # a negative root must not pass as positive
+    for extreme in (a * (1 - records["e"]), a * (1 + records["e"])):
+        radius = np.where(records.keplerian, extreme, distance)
+        inside = (radius > least) & (radius < most)
+        yield _Test(~inside, "it reaches {:,.6g} km from the Earth's centre", radius / 1000)
+    speed = length(inertial_velocity(position, velocity))
+    circular = np.sqrt(records.constant("mu") / distance)
+    yield _Test(np.abs(speed / circular - 1) > _SPEED_TOLERANCE, "its speed is {:,.6g} m/s", speed)
+
+# %% ../../nbs/library/broadcast/plausibility.ipynb #6d915b77
+_TOC_TO_TOE = 6  # hours
+
+
+def _last_tests(records: Records) -> Iterator[_Test]:
+    hours = np.abs(records.toe - records.toc) / 1e9 / 3600
+    yield _Test(hours > _TOC_TO_TOE, "t_oe is {:.1f} h from the clock's epoch", hours)
+    yield _Test(~records.computable, "its numbers are out of all range", hours)
 
 
 def impossible_records(records: Records) -> dict[int, str]:
     """The reason against each impossible record, by its place in the table."""
     reasons: dict[int, str] = {}
-
-    def refuse(wrong: Flags, text: str, values: Floats) -> None:
-        for k in np.flatnonzero(wrong).tolist():
-            reasons.setdefault(k, "impossible: " + text.format(values[k]))
-
-    keplerian, (low, high) = records.keplerian, records.constant("radius").T
-    with np.errstate(all="ignore"):
-        position, velocity, _ = records.states(slice(None))
-        a = records["sqrt_a"] * np.abs(records["sqrt_a"])
-        refuse(records["e"] < 0, "e is {:.3g}", records["e"])
-        for name, largest in _LARGEST.items():
-            refuse(np.abs(records[name]) > largest, name + " is {:.3g}", records[name])
-        for side in (-1, 1):
-            radius = np.where(keplerian, a * (1 + side * records["e"]), length(position))
-            outside = ~((radius > low) & (radius < high))
-            refuse(outside, "it reaches {:,.6g} km from the Earth's centre", radius / 1000)
-        speed = length(inertial_velocity(position, velocity))
-        circular = np.sqrt(records.constant("mu") / length(position))
-        refuse(np.abs(speed / circular - 1) > 0.1, "its speed is {:,.6g} m/s", speed)
-    apart = np.abs(records.toe - records.toc) / 1e9
-    refuse(apart > _TOC_TO_TOE, "t_oe is {:.1f} h from the clock's epoch", apart / 3600)
-    refuse(~records.computable, "its numbers are out of all range", apart)
+    with np.errstate(all="ignore"):  # rubbish may overflow
+        for test in chain(
+            _tests_of_fields(records), _tests_of_orbit(records), _last_tests(records)
+        ):
+            for k in np.flatnonzero(test.failed).tolist():
+                reasons.setdefault(k, "impossible: " + test.wording.format(test.values[k]))
     return reasons

@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['screen_records']
 
-# %% ../../nbs/library/broadcast/screening.ipynb #cf26a586
+# %% ../../nbs/library/broadcast/screening.ipynb #b2ccd0d5
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,25 +16,17 @@ from .clock_screening import wrong_clocks
 from .evaluation import Evaluator
 from .plausibility import impossible_records
 from .records import Records
-from .._core.arrays import Flags, Floats, Integers, dot, groups, length
-from .._orbit.local_frame import inertial_velocity
-from .._orbit.model import turned_axes
-from .._orbit.selection import agreement_limit
+from .witnesses import HOUR, Witnesses, paths_meet, time_slip
+from .._core.arrays import Integers, groups
 
-_NS = 10**9
-_STEP = 300.0  # s: GLONASS integration good to a metre, which is ample here
-_REACH = {"R": 13 * 3600, "S": 1800}  # s between records that can still bear witness
-_KEPLERIAN_REACH = 24 * 3600
-_RUNS_AHEAD = 24  # each run of records meets this many later ones, so the work stays linear
-_FAR = 1e6  # m: no manoeuvre moves a satellite so far between two records
-_ESTABLISHED = 3  # reference times: so many make a new track believable by itself
-
-
+# %% ../../nbs/library/broadcast/screening.ipynb #88e3aa60
 @dataclass(eq=False)
 class _Track:
-    members: Integers
-    rivals: dict["_Track", tuple[int, int]] = field(default_factory=dict)  # the closest records
-    times: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # distinct t_oe
+    """Records of one satellite that agree."""
+
+    members: Integers  # places in the table
+    times: Integers  # the distinct t_oe, rising
+    rivals: dict["_Track", tuple[int, int]] = field(default_factory=dict)  # our record, and theirs
 
     @property
     def strength(self) -> tuple[int, int]:
@@ -40,191 +34,192 @@ class _Track:
 
     def lies_within(self, other: "_Track") -> bool:
         """Whether the other track runs on both sides of this one, or all along beside it."""
-        first, last = self.times[0] - other.times[0], other.times[-1] - self.times[-1]
-        return bool(min(first, last) > 0 or (min(first, last) == 0 and len(self.times) > 1))
+        room = min(self.times[0] - other.times[0], other.times[-1] - self.times[-1])
+        return bool(room > 0 or (room == 0 and len(self.times) > 1))
 
+    def absorb(self, other: "_Track") -> None:
+        """Take over another track's records, and its quarrels."""
+        self.members = np.append(self.members, other.members)
+        self.times = np.union1d(self.times, other.times)
+        for rival, pair in other.rivals.items():
+            self.rivals.setdefault(rival, pair)
+            rival.rivals.setdefault(self, rival.rivals.pop(other))
 
-class _Witnesses:
-    """Compares pairs of records."""
-
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.records, self._evaluator = evaluator.records, evaluator
-        self._reach = np.full(len(self.records), _KEPLERIAN_REACH * _NS)
-        for system, reach in _REACH.items():
-            self._reach[self.records.of(system)] = reach * _NS
-        self._lever = (self.records.keplerian * 3600 + self.records.of("R") * 900) * _NS
-
-    def motion(self, index: Integers, t: Integers, order: int = 0) -> Floats:
-        return self._evaluator.motion(index, t, order, _STEP)
-
-    def gap(self, a: Integers, b: Integers) -> Integers:
-        return np.asarray(np.abs(self.records.toe[a] - self.records.toe[b]))
-
-    def in_reach(self, a: Integers, b: Integers) -> Flags:
-        return self.gap(a, b) <= self._reach[a]
-
-    def middle(self, a: Integers, b: Integers) -> Integers:
-        """Half way between the records, but not so near both that a wrong rate could hide."""
-        toe = self.records.toe
-        soonest = np.minimum(toe[a], toe[b]) + self._lever[a]
-        return np.asarray(np.maximum(toe[a] // 2 + toe[b] // 2, soonest))
-
-    def limit(self, a: Integers, b: Integers) -> Floats:
-        records = self.records
-        eccentric = records["e"][a] > 0.1
-        limit = agreement_limit(self.gap(a, b) / _NS) * np.where(eccentric, 4, 1)
-        return np.asarray(limit * np.where(records.of("S")[a], 100, 1))
-
-    def distance(self, a: Integers, b: Integers, t: Integers) -> Floats:
-        both = self.motion(np.concatenate([a, b]), np.tile(t, 2))
-        return length(both[: len(a)] - both[len(a) :])
-
-    def agree(self, a: Integers, b: Integers) -> Flags:
-        return self.distance(a, b, self.middle(a, b)) <= self.limit(a, b)
-
-    def time_slip(self, a: Integers, b: Integers) -> Floats:
-        """Whole seconds by which record a runs ahead of b on the same path; 0 if it does not."""
-        t, keplerian = self.middle(a, b), self.records.keplerian[a]
-        target, slip = self.motion(a, t), np.zeros(len(a))
-        for _ in range(5):
-            later = t + (slip * _NS).astype(np.int64)
-            position, velocity = self.motion(b, later), self.motion(b, later, 1)
-            # Elements with a wrong t_oe are late against the stars; a state, against the Earth.
-            angle = keplerian * slip * -self.records.constant("earth_rate")[a]
-            miss = turned_axes(target, -angle) - position
-            velocity[keplerian] = inertial_velocity(position, velocity)[keplerian]
-            speed = np.maximum(length(velocity), 1)
-            slip = np.clip(slip + dot(miss, velocity) / speed**2, -3600, 3600)
-        off = np.hypot(length(miss), (slip - np.rint(slip)) * speed)
-        return np.where(off < self.limit(a, b) / 3, np.rint(slip), 0)
-
-    def paths_meet(self, a: Integers, b: Integers) -> Flags:
-        """Whether the two orbits touch between their reference times, as across a burn."""
-        toe, count = self.records.toe, 49
-        margin = np.where(self.records.keplerian[a], 3600, 900) * _NS
-        first, last = np.minimum(toe[a], toe[b]) - margin, np.maximum(toe[a], toe[b]) + margin
-        t = first[:, None] + (last - first)[:, None] // (count - 1) * np.arange(count)
-        apart = self.distance(a.repeat(count), b.repeat(count), t.ravel()).reshape(t.shape)
-        return np.asarray(apart.min(axis=1) < np.maximum(self.limit(a, b), apart.max(axis=1) / 10))
-
-# %% ../../nbs/library/broadcast/screening.ipynb #bec6f48c
-def _join(track: _Track, other: _Track) -> None:
-    track.members = np.append(track.members, other.members)
-    for rival, pair in other.rivals.items():
-        track.rivals.setdefault(rival, pair)
-        rival.rivals.setdefault(track, rival.rivals.pop(other))
-
-
-def _tracks(witnesses: _Witnesses, usable: Integers) -> list[_Track]:
+# %% ../../nbs/library/broadcast/screening.ipynb #8abcfcc5
+def _runs(witnesses: Witnesses, usable: Integers) -> list[Integers]:
+    """The usable records by satellite and time, cut wherever one does not agree with the next."""
     records = witnesses.records
     sat = records.sat_number
+    # Among records of one t_oe, M0 puts copies of the same orbit side by side.
     order = usable[np.lexsort((records["m0"][usable], records.toe[usable], sat[usable]))]
     a, b = order[:-1], order[1:]
     linked = (sat[a] == sat[b]) & witnesses.in_reach(a, b)
     linked[linked] = witnesses.agree(a[linked], b[linked])
-    runs = np.split(order, np.flatnonzero(~linked) + 1)
-    firsts, lasts = (np.array([run[end] for run in runs]) for end in (0, -1))
+    return np.split(order, np.flatnonzero(~linked) + 1)
+
+# %% ../../nbs/library/broadcast/screening.ipynb #967ae17a
+_RUNS_AHEAD = 24  # each run meets this many later ones, so that the work stays linear
+
+
+class _Meeting(NamedTuple):
+    """The last record of one run, set against the first record of a later run."""
+
+    early_run: int
+    late_run: int
+    early_record: int
+    late_record: int
+    agreed: bool
+
+
+def _meetings(witnesses: Witnesses, runs: list[Integers]) -> Iterator[_Meeting]:
+    """The meetings of runs that can bear witness, the closest in time first."""
     early = np.arange(len(runs)).repeat(_RUNS_AHEAD)
     late = early + np.tile(np.arange(1, _RUNS_AHEAD + 1), len(runs))
-    early, late = early[late < len(runs)], late[late < len(runs)]
-    a, b = lasts[early], firsts[late]
-    pairs = np.flatnonzero((sat[a] == sat[b]) & witnesses.in_reach(a, b))
-    pairs = pairs[np.argsort(witnesses.gap(a[pairs], b[pairs]), kind="stable")]
-    owner = [_Track(run) for run in runs]
-    merged: dict[_Track, _Track] = {}
+    exists = late < len(runs)
+    early, late = early[exists], late[exists]
+    a = np.array([run[-1] for run in runs])[early]
+    b = np.array([run[0] for run in runs])[late]
+    sat = witnesses.records.sat_number
+    heard = np.flatnonzero((sat[a] == sat[b]) & witnesses.in_reach(a, b))
+    heard = heard[np.argsort(witnesses.gap(a[heard], b[heard]), kind="stable")]
+    agreed = witnesses.agree(a[heard], b[heard])
+    return map(_Meeting, early[heard], late[heard], a[heard], b[heard], agreed)
 
-    def current(track: _Track) -> _Track:
-        while track in merged:
-            track = merged[track]
+# %% ../../nbs/library/broadcast/screening.ipynb #ff27f73b
+def _tracks(witnesses: Witnesses, usable: Integers) -> list[_Track]:
+    runs = _runs(witnesses, usable)
+    tracks = [_Track(run, np.unique(witnesses.records.toe[run])) for run in runs]
+    absorbed_by: dict[_Track, _Track] = {}
+
+    def track_of(run: int) -> _Track:
+        track = tracks[run]
+        while track in absorbed_by:
+            track = absorbed_by[track]
         return track
 
-    for k, agreed in zip(pairs, witnesses.agree(a[pairs], b[pairs]), strict=True):
-        one, other = current(owner[early[k]]), current(owner[late[k]])
-        if one is other or other in one.rivals:
+    for meeting in _meetings(witnesses, runs):
+        early, late = track_of(meeting.early_run), track_of(meeting.late_run)
+        if early is late or late in early.rivals:
             continue
-        if agreed:
-            _join(one, other)
-            merged[other] = one
+        if meeting.agreed:
+            early.absorb(late)
+            absorbed_by[late] = early
         else:
-            one.rivals[other] = other.rivals[one] = (a[k], b[k])
-    tracks = [track for track in owner if track not in merged]
-    for track in tracks:
-        track.times = np.unique(records.toe[track.members])
-    return tracks
+            early.rivals[late] = (meeting.early_record, meeting.late_record)
+            late.rivals[early] = (meeting.late_record, meeting.early_record)
+    return [track for track in tracks if track not in absorbed_by]
 
-# %% ../../nbs/library/broadcast/screening.ipynb #c5641e69
-def _misfiled(witnesses: _Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
+# %% ../../nbs/library/broadcast/screening.ipynb #5b45e143
+def _nearest(records: Records, candidates: Integers, t: Integers) -> Integers:
+    """For each time (ns), the candidate with the nearest t_oe. They come in order of t_oe."""
+    toe = records.toe[candidates]
+    half_way = toe[:-1] + np.diff(toe) // 2
+    return np.asarray(candidates[np.searchsorted(half_way, t)])
+
+
+def _shared_orbits(witnesses: Witnesses, tracks: list[_Track]) -> list[tuple[int, int]]:
+    """Pairs of records that give the same orbit to different satellites."""
     records = witnesses.records
-    members = np.concatenate([track.members for track in tracks])
-    track_of = np.zeros(len(records), np.int64)
-    track_of[members] = np.arange(len(tracks)).repeat([len(t.members) for t in tracks])
     probes = np.array([track.members[len(track.members) // 2] for track in tracks])
-    probes = probes[~records.of("S")[probes]]  # SBAS numbers may share one spacecraft
-    system, pairs = records.sat_number[probes] >> 16, []
+    probes = probes[~records.of("S")[probes]]
+    probe_letter = records.sat[probes].astype("U1")
+    probe_number = records.sat_number[probes]
+    members = np.concatenate([track.members for track in tracks])
     members = members[np.argsort(records.toe[members], kind="stable")]
-    for sat, at in groups(records.sat_number[members]):
+    asking, answering = [], []
+    for number, at in groups(records.sat_number[members]):
         own = members[at]
-        asking = probes[(system == sat >> 16) & (records.sat_number[probes] != sat)]
-        toe = records.toe[own] // 2
-        pairs.append([asking, own[np.searchsorted(toe[1:] + toe[:-1], records.toe[asking])]])
-    a, b = np.concatenate(pairs, axis=1)
-    near = witnesses.gap(a, b) <= np.where(records.keplerian[a], 12, 1) * 3600 * _NS
+        letter = records.sat[own[0]][0]
+        strangers = probes[(probe_letter == letter) & (probe_number != number)]
+        asking.append(strangers)
+        answering.append(_nearest(records, own, records.toe[strangers]))
+    a, b = np.concatenate(asking), np.concatenate(answering)
+    near = witnesses.gap(a, b) <= np.where(records.keplerian[a], 12 * HOUR, HOUR)
     a, b = a[near], b[near]
     same = witnesses.agree(a, b)
+    return list(zip(a[same].tolist(), b[same].tolist(), strict=True))
+
+# %% ../../nbs/library/broadcast/screening.ipynb #0f6d0a81
+def _claim(track: _Track) -> tuple[int, bool]:
+    return len(track.times), not track.rivals
+
+
+def _misfiled(witnesses: Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
+    """The reason against each track that is another satellite's."""
+    records = witnesses.records
+    track_number = np.empty(len(records), np.int64)
+    for number, track in enumerate(tracks):
+        track_number[track.members] = number
+    pairs = _shared_orbits(witnesses, tracks)
     verdicts = {}
-    for one, other in [*zip(a[same], b[same], strict=True), *zip(b[same], a[same], strict=True)]:
-        claims = [tracks[track_of[k]] for k in (one, other)]
-        mine, theirs = ((len(track.times), not track.rivals) for track in claims)
-        if mine < theirs:
-            verdicts[claims[0]] = f"it is the orbit of {records.sat[other]}"
-        elif mine == theirs:
-            verdicts[claims[0]] = f"{records.sat[other]} has the same orbit, and one must be wrong"
+    for ours, theirs in pairs + [(b, a) for a, b in pairs]:
+        track, other = tracks[track_number[ours]], tracks[track_number[theirs]]
+        if _claim(track) < _claim(other):
+            verdicts[track] = f"it is the orbit of {records.sat[theirs]}"
+        elif _claim(track) == _claim(other):
+            verdicts[track] = f"{records.sat[theirs]} has the same orbit, and one must be wrong"
     return verdicts
 
-# %% ../../nbs/library/broadcast/screening.ipynb #618140c2
-def _contradicted(
-    witnesses: _Witnesses, tracks: list[_Track], lost: dict[_Track, str]
-) -> dict[_Track, str]:
+# %% ../../nbs/library/broadcast/screening.ipynb #96c5fe5f
+_FAR = 1e6  # m: no manoeuvre moves a satellite so far between two records
+_ESTABLISHED = 3  # reference times: so many make a new track believable by itself
+_LASTING = 24 * HOUR  # a new track that lasts longer is another spacecraft under the old name
+
+
+def _verdict(track: _Track, rival: _Track, distance: float, slip: float, meet: bool) -> str | None:
+    """The reason against a track, `distance` metres or `slip` seconds from its rival, if any."""
+    interrupts = track.lies_within(rival)
+    if not interrupts and track.times[-1] - track.times[0] > _LASTING:
+        return None
+    if slip:
+        return f"its time tag is {abs(slip):.0f} s {'early' if slip > 0 else 'late'}"
+    believable = distance <= _FAR and (meet or len(track.times) >= _ESTABLISHED)
+    if believable and not interrupts:
+        return None
+    return f"it lies {distance / 1000:,.1f} km from the satellite's other records"
+
+# %% ../../nbs/library/broadcast/screening.ipynb #dd0508c6
+def _contradicted(witnesses: Witnesses, tracks: list[_Track]) -> dict[_Track, str]:
+    """The reason against each of these tracks that loses to another of them."""
+    standing = set(tracks)
     disputes = [
         (track, rival)
         for track in tracks
         for rival in track.rivals
-        if track not in lost and rival not in lost and track.strength <= rival.strength
+        if rival in standing and track.strength <= rival.strength
     ]
     if not disputes:
         return {}
-    disputes.sort(key=lambda dispute: -len(dispute[1].times))  # the strongest witness first
-    pairs = [sorted(t.rivals[r], key=lambda k: k not in t.members) for t, r in disputes]
-    a, b = np.array(pairs).T
-    apart = witnesses.distance(a, b, witnesses.middle(a, b))
-    slips, meet = witnesses.time_slip(a, b), witnesses.paths_meet(a, b)
+    disputes.sort(key=lambda dispute: len(dispute[1].times), reverse=True)
+    a, b = np.array([track.rivals[rival] for track, rival in disputes]).T
+    distances = witnesses.distance(a, b, witnesses.middle(a, b))
+    slips = time_slip(witnesses, a, b)
+    meet = paths_meet(witnesses, a, b)
     verdicts: dict[_Track, str] = {}
-    for (track, rival), distance, slip, met in zip(disputes, apart, slips, meet, strict=True):
-        if track in verdicts or (rival in verdicts and rival.strength > track.strength):
+    for k, (track, rival) in enumerate(disputes):
+        discredited = rival in verdicts and rival.strength > track.strength
+        if track in verdicts or discredited:
             continue
-        believable = met or len(track.times) >= _ESTABLISHED
-        within = track.lies_within(rival)
-        if not within and track.times[-1] - track.times[0] > _KEPLERIAN_REACH * _NS:
-            continue  # the name has passed to another spacecraft
-        if slip:
-            verdicts[track] = f"its time tag is {abs(slip):.0f} s {'early' if slip > 0 else 'late'}"
-        elif within or distance > _FAR or not believable:
-            verdicts[track] = (
-                f"it lies {distance / 1000:,.1f} km from the satellite's other records"
-            )
+        if reason := _verdict(track, rival, distances[k], slips[k], meet[k]):
+            verdicts[track] = reason
     return verdicts
 
-
+# %% ../../nbs/library/broadcast/screening.ipynb #97ba09d6
 def screen_records(evaluator: Evaluator) -> dict[int, str]:
     """The reason against each wrong record, by its place in the table."""
-    records: Records = evaluator.records
+    records = evaluator.records
     reasons = impossible_records(records)
-    usable = np.delete(np.arange(len(records)), list(reasons))
-    if len(usable) > 1:
-        witnesses = _Witnesses(evaluator)
+
+    def remaining() -> Integers:
+        return np.delete(np.arange(len(records)), list(reasons))
+
+    usable = remaining()
+    if len(usable) > 1:  # a lone record has no witness against it
+        witnesses = Witnesses(evaluator)
         tracks = _tracks(witnesses, usable)
         lost = _misfiled(witnesses, tracks)
-        for track, reason in (lost | _contradicted(witnesses, tracks, lost)).items():
+        lost |= _contradicted(witnesses, [track for track in tracks if track not in lost])
+        for track, reason in lost.items():
             reasons |= dict.fromkeys(track.members.tolist(), reason)
-        reasons |= wrong_clocks(records, np.delete(np.arange(len(records)), list(reasons)))
+        reasons |= wrong_clocks(records, remaining())
     return dict(sorted(reasons.items()))
