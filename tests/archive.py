@@ -34,7 +34,7 @@ def day_files(date, rapid=False):
 
 
 class Handler(BaseHTTPRequestHandler):
-    """The folder in a path says how to behave; /good/NAME simply serves the file."""
+    """The folder in a path says how to behave; /good/NAME serves the file, /503/NAME is busy."""
 
     def do_GET(self):
         _, mood, name = self.path.split("/")
@@ -47,6 +47,8 @@ class Handler(BaseHTTPRequestHandler):
             archive.holding.set()
             archive.released.wait(60)
             return
+        if mood.isdigit():
+            return self.send_error(int(mood))
         if data is None or mood == "empty":
             return self.send_error(404)
         if mood == "flaky" and archive.requests[mood, name] == 1:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['app', 'main']
 
-# %% ../../nbs/library/cli/app.ipynb #eccb4d4d
+# %% ../../nbs/library/cli/app.ipynb #30b703d9
 import sys
 import warnings
 from typing import Annotated, Any
@@ -13,11 +13,12 @@ from typing import Annotated, Any
 import typer
 
 import gps_nb as gps
-from .compare_commands import compare, fetch
-from .file_commands import book, example, info
+from .compare_command import compare
+from .file_commands import book, example, fetch, info
 from .orbit_commands import diagnose, position, sky
 from .output import tell
 
+# %% ../../nbs/library/cli/app.ipynb #53351fcc
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -40,7 +41,13 @@ def _options(
 ) -> None:
     """Satellite positions from broadcast and precise orbits. Files are known by their content."""
 
+# %% ../../nbs/library/cli/app.ipynb #8a3d2876
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"  # without Python's "[Errno 2]"
+    return str(error) or "out of memory"  # a MemoryError may say nothing
 
+# %% ../../nbs/library/cli/app.ipynb #4eb86c65
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends it with one line on stderr and status 1."""
     stream: Any = sys.stdout
@@ -51,7 +58,5 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="gps-nb")
         except (ValueError, LookupError, OSError, MemoryError) as error:
-            name = getattr(error, "filename", None)
-            cause = f"{name}: {getattr(error, 'strerror', '')}" if name else str(error)
-            tell(f"gps-nb: {cause or 'out of memory'}")
+            tell(f"gps-nb: {_cause(error)}")
             sys.exit(1)
