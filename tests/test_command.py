@@ -139,9 +139,7 @@ def test_options_choose_the_record(run, rows):
     records = [
         made_up.moved(made_up.G21, 0, af0=1e-5, af1=0),
         made_up.moved(made_up.G21, 7200, af0=2e-5, af1=0, health=1),
-        made_up.moved(
-            made_up.G21, 0, af0=3e-5, af1=0, message="CNAV", other={"sent_seconds": 556_200}
-        ),
+        made_up.moved(made_up.G21, 0, af0=3e-5, af1=0, message="CNAV", other={"isc_l1ca": 1e-9}),
     ]
     Path("three.rnx").write_bytes(made_up.rinex(records, version=4))
 
