@@ -8,17 +8,15 @@ from typing import Any as _Any
 
 if _TYPE_CHECKING:
     from . import book, notation, plot, steps, symbolic, time  # noqa: F401
-    from ._analysis.compare import compare
-    from ._analysis.comparison import Comparison
+    from ._analysis.comparison import Comparison, compare
     from ._analysis.diagnose import Diagnosis, diagnose
     from ._analysis.fit import Fit, fit
     from ._analysis.observer import Dilution, LookAngles, geodetic, look_angles
-    from ._analysis.span import SpanComparison
+    from ._analysis.many_days import SpanComparison, compare_days
     from ._precise.antennas import Antennas
     from ._broadcast.ephemeris import Ephemeris, StateVector
     from ._broadcast.explanation import Explanation
     from ._broadcast.orbits import BroadcastOrbits
-    from ._analysis.days import compare_days
     from ._data.example import example
     from ._data.fetch import DayFiles, fetch, fetch_antex
     from ._data.samples import sample
@@ -50,10 +48,10 @@ _HOMES = {
     "OrbitWarning": "_core.errors",
     "PreciseOrbits": "_precise.orbits",
     "Report": "_core.report",
-    "SpanComparison": "_analysis.span",
+    "SpanComparison": "_analysis.many_days",
     "StateVector": "_broadcast.ephemeris",
-    "compare": "_analysis.compare",
-    "compare_days": "_analysis.days",
+    "compare": "_analysis.comparison",
+    "compare_days": "_analysis.many_days",
     "diagnose": "_analysis.diagnose",
     "example": "_data.example",
     "fetch": "_data.fetch",

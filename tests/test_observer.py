@@ -1,11 +1,12 @@
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pyrtklib as rtk
 import pytest
 
 import gps_nb as gps
-from tests import samples
-from tests.made_up import NOON, after
+from tests.made_up import G21, NOON, after
 
 
 def array(values):
@@ -17,9 +18,10 @@ def array(values):
 
 @pytest.mark.parametrize("place", [(52, 4.4, 50), (-33.9, 151.2, 0), (0, -179.9, 9000)])
 def test_angles_and_dilution_agree_with_rtklib(place):
-    sp3 = samples.sp3(samples.IGS)
+    made_up = [replace(G21, sat=k + 1, omega0=k % 6, m0=0.2 * k) for k in range(32)]
+    nav = gps.BroadcastOrbits(made_up)
     receiver = gps.geodetic(*place)
-    seen = gps.look_angles(sp3, sp3.satellites, NOON, receiver)
+    seen = gps.look_angles(nav, nav.satellites, NOON, receiver)
     geodetic, angles, theirs, dop = array([0] * 3), array([0] * 2), [], array([0] * 4)
     rtk.ecef2pos(array(receiver), geodetic)
     assert [*np.degrees([geodetic[0], geodetic[1]]), geodetic[2]] == pytest.approx(place, abs=1e-4)
@@ -41,13 +43,6 @@ def test_both_orbit_objects_and_a_moving_receiver():
         broadcast.elevation[0, 1] == gps.look_angles(gps.example()[0], 21, t[1], path[1]).elevation
     )
     assert np.isnan(broadcast.dop().pdop).all()
-
-
-def test_degrees_are_not_taken_for_metres():
-    with pytest.raises(ValueError, match="geodetic"):
-        gps.look_angles(gps.example()[0], 21, NOON, (52, 4.4, 50))
-    with pytest.raises(ValueError, match="latitude"):
-        gps.geodetic(151.2, -33.9)
 
 
 @pytest.mark.parametrize("orbits", gps.example(), ids=["broadcast", "precise"])

@@ -1,4 +1,4 @@
-"""Each kind of bad record, planted in a clean day of each system."""
+"""Each kind of bad record, planted in a clean day of each system, made up and real."""
 
 from dataclasses import replace
 from functools import cache
@@ -9,7 +9,7 @@ import pytest
 import gps_nb as gps
 from gps_nb._orbit.jacobian import starting_elements
 from tests import samples
-from tests.made_up import G21, after, day, moved
+from tests.made_up import G21, R01, after, day, moved
 
 PAIRS = {
     "G": ("G05", "G13"), "R": ("R01", "R05"), "E": ("E11", "E24"), "C": ("C21", "C30"),
@@ -22,15 +22,38 @@ def clean_day():
     return list(samples.nav(samples.RINEX_2023))
 
 
-@pytest.fixture(params=PAIRS)
+SHAPES = {"G": (5153.6, 0.96), "E": (5440.6, 0.98), "C": (5282.6, 0.96), "J": (6493, 0.72),
+          "I": (6493, 0.5)}  # fmt: skip
+
+
+@cache
+def made_up_day(sat, place):
+    """The records of a satellite, which is at one of several places."""
+    if sat[0] in SHAPES:
+        sqrt_a, i0 = SHAPES[sat[0]]
+        return day(replace(G21, sat=sat, message=None, sqrt_a=sqrt_a, i0=i0, m0=place))
+    if sat[0] == "S":
+        x, y = 42_164e3 * np.cos(place), 42_164e3 * np.sin(place)
+        still = {"x": x, "y": y, "z": 0, "vx": 0, "vy": 0, "vz": 0}
+        return [gps.StateVector(sat=sat, toe=after(256 * k), **still) for k in range(12)]
+    seed, t = replace(R01, ay=0, az=0), after(1800 * np.arange(12))
+    later = after(3600 * place, t)
+    states = np.hstack([seed.position(later, max_age=1e5), seed.velocity(later, max_age=1e5)])
+    names = ("x", "y", "z", "vx", "vy", "vz")
+    return [
+        gps.StateVector(sat=sat, toe=toe, **dict(zip(names, state, strict=True)))
+        for toe, state in zip(t, states, strict=True)
+    ]
+
+
+@pytest.fixture(params=[*PAIRS, *(f"made-up {letter}" for letter in "GRECJIS")])
 def pair(request):
     """The records of two satellites, each in order of time."""
-    own, other = (
-        sorted(
-            (r for r in clean_day() if r.sat == sat and r.message != "INAV"), key=lambda r: r.toe
-        )
-        for sat in PAIRS[request.param]
-    )
+    if request.param in PAIRS:
+        usable = sorted((r for r in clean_day() if r.message != "INAV"), key=lambda r: r.toe)
+        own, other = ([r for r in usable if r.sat == sat] for sat in PAIRS[request.param])
+    else:
+        own, other = map(made_up_day, PAIRS[request.param[-1]], (0, 2))
     assert len(own) > 10 and not gps.BroadcastOrbits(own + other).report.screened
     return own, other
 
@@ -48,6 +71,25 @@ def test_impossible(pair):
     assert "impossible" in screened(
         own[2:] + other, [replace(own[0], **change), replace(own[1], af0=1.5)]
     )
+
+
+LARGEST = {
+    "e": 0.3, "i0": 1.5, "m0": 7, "omega": 7, "omega0": 7, "delta_n": 2e-7, "omega_dot": 2e-7,
+    "idot": 5e-8, "a_dot": 10, "n_dot": 1e-10, "cuc": 1e-3, "cus": 1e-3, "cic": 1e-3, "cis": 1e-3,
+    "crc": 20_000, "crs": 20_000, "af0": 0.1, "af1": 1e-6, "af2": 1e-12,
+    "ax": 0.1, "ay": 0.1, "az": 0.1,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("name", "largest"), LARGEST.items())
+def test_the_bound_of_each_field(name, largest):
+    record = R01 if name in ("ax", "ay", "az") else replace(G21, message="CNAV")
+
+    def refused(value):
+        findings = gps.BroadcastOrbits([replace(record, **{name: value})]).report.screened
+        return any(finding.reason.startswith(f"impossible: {name} is") for finding in findings)
+
+    assert not refused(largest) and refused(1.001 * largest) and refused(-1.001 * largest)
 
 
 @pytest.mark.parametrize("start", [0, 0.4, 0.75])
@@ -144,6 +186,56 @@ def test_a_lone_record_and_a_fresh_upload_are_kept():
 
 def test_two_satellites_with_one_record_both_lose():
     assert "one must be wrong" in screened([], [G21, replace(G21, sat="G05")])
+
+
+@pytest.mark.parametrize(("seconds", "lose"), [(3600, True), (3601, False)])
+def test_glonass_satellites_are_compared_for_an_hour(seconds, lose):
+    first, _, third, *_ = made_up_day("R01", 0)
+    moved_on = dict(zip("xyz", third.position(after(seconds)), strict=True))
+    nav = gps.BroadcastOrbits([first, replace(third, sat="R02", toe=after(seconds), **moved_on)])
+    assert len(nav.report.screened) == 2 * lose
+
+
+def test_sbas_numbers_may_share_a_spacecraft():
+    assert screened(made_up_day("S23", 0) + made_up_day("S36", 0)[:3], []) == ""
+
+
+def test_a_copy_is_found_by_the_owners_nearest_record():
+    owner = [moved(G21, 3600 * hours) for hours in (-30, -15, 0, 15, 30)]
+    for hours in (-22, -8, 7, 23):
+        assert "orbit of G21" in screened(owner, [moved(G21, 3600 * hours, sat="G05")])
+
+
+@pytest.mark.parametrize(("between", "joined"), [(23, True), (24, False)])
+def test_a_track_is_joined_across_so_many_wrong_runs(between, joined):
+    wrong = [moved(G21, 60 * k, omega=0.1 * k) for k in range(1, between + 1)]
+    nav = gps.BroadcastOrbits([G21, moved(G21, 7200), *wrong])
+    assert len(nav.report.screened) == between + (0 if joined else 2)
+
+
+def test_copies_of_one_orbit_are_joined_among_many_of_one_time():
+    wrong = [replace(G21, m0=0.01 * k) for k in range(30)]
+    assert len(gps.BroadcastOrbits([G21, *wrong, G21]).report.screened) == 30
+
+
+def test_rivals_are_not_joined_by_records_far_apart():
+    """600 m is over the limit for neighbours, but within it for records 6 h apart."""
+    shifted = [moved(r, 0, omega=G21.omega + 600 / 26.56e6) for r in day()]
+    assert "0.6 km" in screened(day()[:4] + day()[7:], shifted[4:7])
+
+
+def test_the_strongest_rival_gives_the_reason():
+    late = replace(G21, toe=after(16), toc=after(16))
+    elsewhere = [moved(G21, seconds, m0=0.0) for seconds in (-600, -600)]
+    nav = gps.BroadcastOrbits([*day(), *elsewhere, late])
+    assert nav.report.screened[-1].reason == "its time tag is 16 s late"
+
+
+def test_a_wrong_track_does_not_condemn_a_weaker_one():
+    """The record of the evening is beyond the right track's reach, but not the wrong one's."""
+    right = [moved(G21, 3600 * hours) for hours in (-6, -4, -2, 0)]
+    wrong = [moved(replace(G21, m0=0.0), 3600 * hours) for hours in (2, 4)]
+    assert screened([*right, moved(G21, 3600 * 26)], wrong)
 
 
 def test_the_warning_blames_screening():

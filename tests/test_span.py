@@ -1,4 +1,6 @@
+import gzip
 import json
+import pickle
 import subprocess
 import sys
 import time
@@ -11,6 +13,7 @@ from dask.distributed import Client
 
 import gps_nb as gps
 from tests.archive import day_files
+from tests.made_up import antex_text
 
 DAYS = ["2022-11-25", "2022-11-26", "2022-11-27", "2022-11-28"]
 
@@ -71,6 +74,82 @@ def test_a_missing_day_is_reported_and_tried_again(days, tmp_path):
     assert len(span.products) == 3 and "404" in next(iter(span.missing.values()))
     days.files |= lost
     assert not run(tmp_path / "results").missing
+
+
+def test_a_rapid_day_is_redone_when_the_final_orbits_appear(archive, tmp_path):
+    def product(**options):
+        span = gps.compare_days(DAYS[-1], DAYS[-1], **options)
+        saved = json.loads((span.folder / f"{DAYS[-1]}.json").read_text())
+        assert list(span.products.values()) == [saved["product"]]
+        return saved["product"]
+
+    archive.files |= day_files(DAYS[-1], rapid=True)
+    assert product() == product(product="rapid") == "rapid"
+
+    archive.files.clear()
+    for path in (tmp_path / "cache").rglob("*.gz"):
+        path.unlink()
+    assert product() == "rapid"  # with no files to be had, the saved day still serves
+
+    archive.files |= day_files(DAYS[-1])
+    assert product() == "final" and product(product="rapid") == "rapid"
+
+
+def troubled_days(archive, tmp_path):
+    """Two days, of which the first is damaged, and an ANTEX that has only G01 and G02."""
+    for date in DAYS[:2]:
+        archive.files |= day_files(date)
+    name = next(name for name in day_files(DAYS[0]) if "rnx" in name)
+    text = gzip.decompress(archive.files[name])
+    archive.files[name] = gzip.compress(text.replace(b"G03 2022 11", b"G03 2022 1x"))
+    antex = tmp_path / "two.atx"
+    antex.write_text(antex_text([(sat, 2020, 1500, 1500) for sat in ("G01", "G02")]))
+    return antex
+
+
+def test_troubles_are_warned_of_with_or_without_the_notes_kinds(archive, tmp_path):
+    antex = troubled_days(archive, tmp_path)
+    damaged, lacking = f"Input files are damaged ({DAYS[0]})", f"lacks satellites ({DAYS[1]})"
+
+    def run_and_check():
+        with pytest.warns(gps.OrbitWarning) as caught:
+            span = gps.compare_days(*DAYS[:2], antex, offsets="antex")
+        assert [str(one.message) for one in caught] == [f"{damaged}; The ANTEX {lacking}"]
+        assert span.notes == [
+            "2 days of final orbits",
+            "At the centre of mass, with IGS14_2178; broadcast z offsets those of the ANTEX",
+            damaged,
+            f"The ANTEX {lacking}",
+        ]
+        return span
+
+    first, second = sorted(run_and_check().folder.iterdir())
+    assert json.loads(first.read_text())["note_kinds"].count("damaged") == 10  # of twelve
+    for path in (first, second):  # as version 0.1.0 saved them
+        saved = json.loads(path.read_text())
+        del saved["note_kinds"]
+        path.write_text(json.dumps(saved))
+    span = run_and_check()
+    assert "note_kinds" not in first.read_text()
+    assert pickle.loads(pickle.dumps(span)).notes == span.notes
+
+
+def test_antennas_cross_to_another_process(archive, tmp_path):
+    archive.files |= day_files(DAYS[0])
+    path = tmp_path / "three.atx"
+    path.write_text(antex_text([(f"G0{k}", 2020, 1500, 1500) for k in (1, 2, 3)]))
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        span = gps.compare_days(DAYS[0], DAYS[0], gps.read_antex(path), executor=pool)
+    assert span.summary().loc["G", "sisre"] > 0
+    assert gps.compare_days(DAYS[0], DAYS[0], path).folder == span.folder
+
+
+def test_options_reach_each_day(days, tmp_path):
+    span = run(tmp_path / "results", max_age=900)
+    assert span.daily()["n"].tolist() == [3 * 35] * 4  # three epochs for each record but the first
+    with pytest.warns(gps.OrbitWarning, match="no satellite has both orbits"):
+        span = run(tmp_path / "none", message="CNAV")
+    assert len(span.missing) == 4 and span.daily().empty
 
 
 def test_another_runs_files_are_left_alone(days, tmp_path):

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['Fit', 'fit']
 
-# %% ../../nbs/library/analysis/fit.ipynb #508c12ec
+# %% ../../nbs/library/analysis/fit.ipynb #56b2e990
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,9 +23,46 @@ from .._orbit.jacobian import fit_elements, starting_elements
 from .._orbit.model import PARAMETERS, Elements, keplerian_position
 from .._precise.orbits import PreciseOrbits, interpolator_of
 
+# %% ../../nbs/library/analysis/fit.ipynb #22b09508
 _POINTS = 49
 
 
+class _Arc(NamedTuple):
+    times: Times
+    tk: Floats  # s since t_oe
+    positions: Floats
+    clocks: Floats
+    velocity: Floats  # at t_oe
+
+
+def _arc(sp3: PreciseOrbits, sat: str, toe: np.datetime64, span: float) -> _Arc:
+    times = toe + duration(np.linspace(-span / 2, span / 2, _POINTS))
+    interpolator, missing = interpolator_of(sp3), Missing()
+    positions = interpolator.answer(Query(sat, times), "position", missing)
+    velocity = interpolator.answer(Query(sat, toe), "velocity", missing)
+    if missing.counts:
+        raise ValueError(f"the precise orbit does not cover the arc: {'; '.join(missing.lines())}")
+    clocks = interpolator.answer(Query(sat, times), "clock", Missing())
+    return _Arc(times, (times - toe) / SECOND, positions, clocks, velocity)
+
+# %% ../../nbs/library/analysis/fit.ipynb #f20a0d22
+def _first_guess(arc: _Arc, letter: str) -> Elements:
+    system, middle = SYSTEMS[letter], _POINTS // 2
+    _, seconds = split_week(gps_to_scale(np.asarray(arc.times[middle]), system.time_scale))
+    return starting_elements(
+        arc.positions[middle], arc.velocity, float(seconds), system.mu, system.earth_rate,
+        beidou=letter == "C",
+    )  # fmt: skip
+
+
+def _clock_line(tk: Floats, clocks: Floats) -> dict[str, float]:
+    known = ~np.isnan(clocks)
+    if known.sum() < 2:
+        return {"af0": np.nan, "af1": np.nan}
+    slope, offset = np.polyfit(tk[known], clocks[known], 1)
+    return {"af0": float(offset), "af1": float(slope)}
+
+# %% ../../nbs/library/analysis/fit.ipynb #67d78739
 @dataclass(frozen=True, repr=False)
 class Fit(TextDisplay):
     """A fitted record. `residuals` (m, Earth-fixed) are fitted minus precise, at GPS `times`."""
@@ -37,10 +74,12 @@ class Fit(TextDisplay):
 
     def _lines(self) -> list[str]:
         record = self.ephemeris
-        head = (
-            f"{record.sat} fitted about {time_text(record.toe)} GPS time: 3D RMS {self.rms:.3f} m"
-        )
+        toe = time_text(record.toe)
+        head = f"{record.sat} fitted about {toe} GPS time: 3D RMS {self.rms:.3f} m"
         return [head, *(f"  {name:10}{getattr(record, name):20.12e}" for name in PARAMETERS)]
+
+# %% ../../nbs/library/analysis/fit.ipynb #e501aac2
+_ELEMENTS, _CORRECTIONS = PARAMETERS[:6], PARAMETERS[6:]
 
 
 def fit(
@@ -53,29 +92,23 @@ def fit(
     are zero. The record describes the centre of mass. Its clock is a line through the precise
     clocks, or NaN if there are none. Raises ValueError unless the orbit covers the whole arc.
     """
-    name, centre = satellite_name(sat), np.datetime64(nanoseconds(toe), "ns")
-    if name[0] not in SYSTEMS or name[0] in STATE_VECTOR_SYSTEMS:
+    name = satellite_name(sat)
+    letter = name[0]
+    centre = np.datetime64(nanoseconds(toe), "ns")
+    if letter not in SYSTEMS or letter in STATE_VECTOR_SYSTEMS:
         raise ValueError(f"{name} does not broadcast orbital elements, so there are none to fit")
-    if not set(PARAMETERS[:6]) <= set(parameters) <= set(PARAMETERS):
-        raise ValueError(f"parameters must hold {PARAMETERS[:6]}, and may hold {PARAMETERS[6:]}")
+    if not set(_ELEMENTS) <= set(parameters) <= set(PARAMETERS):
+        raise ValueError(f"parameters must hold {_ELEMENTS}, and may hold {_CORRECTIONS}")
     if not 600 <= span <= 7 * 86_400:
         raise ValueError("span is in seconds, from ten minutes to a week")
-    times = centre + duration(np.linspace(-span / 2, span / 2, _POINTS))
-    query, missing, tk = Query(name, times), Missing(), (times - centre) / SECOND
-    positions = interpolator_of(sp3).answer(query, "position", missing)
-    velocity = interpolator_of(sp3).answer(Query(name, centre), "velocity", missing)
-    if missing.counts:
-        raise ValueError(f"the precise orbit does not cover the arc: {'; '.join(missing.lines())}")
-    system = SYSTEMS[name[0]]
-    seconds = float(split_week(gps_to_scale(np.asarray(centre), system.time_scale))[1])
-    constants = seconds, system.mu, system.earth_rate
-    start = starting_elements(positions[_POINTS // 2], velocity, *constants, beidou=name[0] == "C")
-    fitted: Elements = fit_elements(start, tk, positions, parameters)
-    residuals = keplerian_position(fitted, tk) - positions
-    clocks = interpolator_of(sp3).answer(query, "clock", Missing())
-    known = ~np.isnan(clocks)
-    af1, af0 = np.polyfit(tk[known], clocks[known], 1) if known.sum() > 1 else (np.nan, np.nan)
+
+    arc = _arc(sp3, name, centre, span)
+    fitted: Elements = fit_elements(_first_guess(arc, letter), arc.tk, arc.positions, parameters)
+    residuals = keplerian_position(fitted, arc.tk) - arc.positions
+
     values: dict[str, Any] = {key: float(getattr(fitted, key)) for key in PARAMETERS}
-    other = {"fit_interval": span / 3600} if name[0] == "G" else {}
-    record = Ephemeris(sat=name, toe=centre, af0=float(af0), af1=float(af1), other=other, **values)
-    return Fit(record, rms(length(residuals)), times, residuals)
+    values |= _clock_line(arc.tk, arc.clocks)
+    if letter == "G":
+        values["other"] = {"fit_interval": span / 3600}
+    record = Ephemeris(sat=name, toe=centre, **values)
+    return Fit(record, rms(length(residuals)), arc.times, residuals)

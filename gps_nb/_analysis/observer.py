@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Orbits', 'evaluate', 'geodetic', 'latitude_longitude', 'Dilution', 'LookAngles', 'look_angles']
 
-# %% ../../nbs/library/analysis/observer.ipynb #7545e9cb
+# %% ../../nbs/library/analysis/observer.ipynb #2a48c1e8
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,8 +20,8 @@ from .._core.time_input import TimeLike, read_times
 from .._orbit.signal import azimuth_elevation, cofactors, east_north_up, position_when_sent
 from .._precise.orbits import PreciseOrbits, interpolator_of
 
+# %% ../../nbs/library/analysis/observer.ipynb #f1c00427
 Orbits: TypeAlias = BroadcastOrbits | PreciseOrbits
-_WGS84 = 1  # ERFA's number for that ellipsoid
 
 
 def evaluate(
@@ -34,6 +34,9 @@ def evaluate(
         raise TypeError(f"precise orbits have no records to choose: drop {', '.join(choice)}")
     return interpolator_of(orbits).evaluate(query, quantities, missing)
 
+# %% ../../nbs/library/analysis/observer.ipynb #5ee117ce
+_WGS84 = 1  # ERFA's number for that ellipsoid
+
 
 def geodetic(lat: ArrayLike, lon: ArrayLike, height: ArrayLike = 0.0) -> Floats:
     """Earth-fixed X, Y, Z (m) from WGS 84 latitude and longitude (degrees) and height (m)."""
@@ -45,15 +48,15 @@ def geodetic(lat: ArrayLike, lon: ArrayLike, height: ArrayLike = 0.0) -> Floats:
 
 
 def latitude_longitude(position: Floats) -> tuple[Floats, Floats]:
-    """WGS 84 latitude and longitude (rad) below Earth-fixed positions (m)."""
+    """WGS 84 latitude and longitude (rad) below Earth-fixed positions (m); NaN for NaN."""
     import erfa
 
     with np.errstate(invalid="ignore"):
         longitude, latitude, _ = erfa.gc2gd(_WGS84, position)
-    unknown = 0 * position[..., 0]
-    return latitude + unknown, longitude + unknown
+    unknown = np.isnan(position[..., 0])  # ERFA puts such a position at the pole
+    return np.where(unknown, np.nan, latitude), np.where(unknown, np.nan, longitude)
 
-
+# %% ../../nbs/library/analysis/observer.ipynb #4147490f
 class Dilution(NamedTuple):
     """Dilution of precision: geometric, position, horizontal, vertical and time."""
 
@@ -89,8 +92,16 @@ class LookAngles:
         """
         seen = self.visible(mask).reshape(self._direction.shape[:-1])
         east, north, up, clock = np.moveaxis(cofactors(self._direction, seen), -1, 0)
-        sums = east + north + up + clock, east + north + up, east + north, up, clock
-        return Dilution(*map(np.sqrt, sums))
+        return Dilution(
+            gdop=np.sqrt(east + north + up + clock),
+            pdop=np.sqrt(east + north + up),
+            hdop=np.sqrt(east + north),
+            vdop=np.sqrt(up),
+            tdop=np.sqrt(clock),
+        )
+
+# %% ../../nbs/library/analysis/observer.ipynb #ce56b557
+_DEEPEST = 6.3e6  # m from the Earth's centre
 
 
 def look_angles(
@@ -104,7 +115,9 @@ def look_angles(
     options choose the record, as for `BroadcastOrbits.position`.
     """
     place = np.asarray(receiver, dtype=np.float64)
-    if place.shape[-1:] != (3,) or not np.all((length(place) > 6.3e6) & np.isfinite(length(place))):
+    if place.shape[-1:] != (3,) or not np.all(
+        (length(place) > _DEEPEST) & np.isfinite(length(place))
+    ):
         raise ValueError(
             "the receiver must be Earth-fixed X, Y, Z in metres; "
             "for latitude and longitude use gps.geodetic(lat, lon, height)"
@@ -112,9 +125,11 @@ def look_angles(
     query, missing = Query(sat, t, paired), Missing()
     position, velocity = evaluate(orbits, query, ["position", "velocity"], missing, choice)
     missing.warn(query.size)
-    position = position_when_sent(position, velocity, place)
-    local = east_north_up(position - place, *latitude_longitude(place))
+
+    sent_from = position_when_sent(position, velocity, place)
+    local = east_north_up(sent_from - place, *latitude_longitude(place))
     azimuth, elevation = map(np.degrees, azimuth_elevation(local))
-    times = () if paired else np.shape(read_times(t))
-    direction = unit(local).reshape(len(query.names), *times, 3)
-    return LookAngles(azimuth, elevation, length(local)[()], position, direction)
+    # `dop` sums over a first axis of satellites, however they were given. Pairs form one sky.
+    times_shape = () if paired else np.shape(read_times(t))
+    direction = unit(local).reshape(len(query.names), *times_shape, 3)
+    return LookAngles(azimuth, elevation, length(local)[()], sent_from, direction)
