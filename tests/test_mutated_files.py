@@ -4,11 +4,14 @@ import gzip
 import io
 import os
 import random
+import re
 
 import pytest
 
 import gps_nb as gps
 from tests import made_up, samples
+from tests.test_reading_antex import ANTEX
+from tests.test_reading_sp3 import VERSION_D
 
 PIECES = [
     b"",
@@ -67,23 +70,32 @@ SOURCES = {
     "example-d-2.sp3": gps.read_sp3,
     "qzu24263_06_J02_J04_J08_1500_1900.sp3": gps.read_sp3,
     "igs20-small.atx": gps.read_antex,
-    "packed": gps.read_nav,
 }
 
 
-@pytest.mark.parametrize("name", SOURCES)
+def made_up_rinex(version):
+    """Without the time of writing, so that every run damages the same bytes."""
+    data = made_up.rinex([*made_up.day()[:3], made_up.R01], version)
+    return re.sub(rb"\d{8} \d{6} UTC", b" " * 19, data)
+
+
+MADE_UP = {
+    "RINEX 3": (gps.read_nav, made_up_rinex(3)),
+    "RINEX 4": (gps.read_nav, made_up_rinex(4)),
+    "packed": (gps.read_nav, gzip.compress(made_up_rinex(3), mtime=0)),
+    "SP3": (gps.read_sp3, VERSION_D),
+    "ANTEX": (gps.read_antex, ANTEX),
+}
+
+
+@pytest.mark.parametrize("name", [*SOURCES, *MADE_UP])
 def test_mutations(name):
-    packed = name == "packed"
-    clean = (
-        gzip.compress(made_up.rinex(made_up.day()).replace(b"gps_nb", b"      "))
-        if packed
-        else samples.content(name)
-    )
+    read, clean = MADE_UP.get(name) or (SOURCES[name], samples.content(name))
     chance, refused = random.Random(name), 0
     for _ in range(ROUNDS):
         with samples.quiet():
             try:
-                use(SOURCES[name](io.BytesIO(mutated(clean, chance))))
+                use(read(io.BytesIO(mutated(clean, chance))))
             except gps.FormatError:
                 refused += 1
     assert refused < ROUNDS

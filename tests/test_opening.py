@@ -14,6 +14,7 @@ import pytest
 
 import gps_nb as gps
 from tests import made_up, samples
+from tests.test_reading_antex import ANTEX
 
 
 def zipped(data, **others):
@@ -61,6 +62,7 @@ SOURCES = {
     "SP3": lambda: (gps.read_sp3, made_up.sp3_text()),
     "SP3-a": lambda: (gps.read_sp3, samples.content("example-a-2.sp3")),
     "ANTEX": lambda: (gps.read_antex, samples.content("igs20-small.atx")),
+    "made-up ANTEX": lambda: (gps.read_antex, ANTEX),
 }
 
 
@@ -81,6 +83,33 @@ def test_paths_open_files_and_lists(tmp_path):
             assert len(gps.read_nav(source)) == 12
     with pytest.raises(FileNotFoundError):
         gps.read_nav(tmp_path / "absent")
+
+
+def test_standard_input_and_the_home_folder(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    gps.write_nav(made_up.G21, "~/day.rnx.gz")
+    assert gps.read_nav("~/day.rnx.gz").report.files == ["day.rnx.gz"]
+    packed = (tmp_path / "day.rnx.gz").read_bytes()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed)))
+    assert gps.read_nav("-").satellites == ["G21"]
+
+
+def test_a_text_file_is_read_from_where_it_stands():
+    file = io.TextIOWrapper(io.BytesIO(b"<html>\n" + made_up.rinex([made_up.G21])))
+    file.readline()
+    assert gps.read_nav(file).satellites == ["G21"]
+
+
+def test_archives_of_too_many_members_or_none():
+    data, others = made_up.rinex([made_up.G21]), {str(k): b"" for k in range(999)}
+    assert len(made_up.read_nav(zipped(data, **others))) == 1
+    with pytest.raises(gps.FormatError, match="more than 1000 members"):
+        made_up.read_nav(zipped(data, one_more=b"", **others))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.mkdir("folder")
+    with pytest.raises(gps.FormatError, match="it is empty"):
+        made_up.read_nav(file.getvalue())
 
 
 OBSERVATION = b"     3.04           OBSERVATION DATA    M".ljust(60) + b"RINEX VERSION / TYPE\n"
@@ -110,7 +139,7 @@ def test_one_kind_given_as_the_other():
         made_up.read_sp3(made_up.rinex(made_up.day()))
 
 
-@pytest.mark.parametrize("source", list(SOURCES)[:-1])
+@pytest.mark.parametrize("source", [name for name in SOURCES if "ANTEX" not in name])
 @pytest.mark.parametrize("pattern", [rb" +", rb"(?m)^ +| {2,}"])
 def test_columns_destroyed_by_a_paste(source, pattern):
     read, data = SOURCES[source]()

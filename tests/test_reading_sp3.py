@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
+from gps_nb._precise.orbits import interpolator_of
+from gps_nb._precise.table import CLOCK_EVENT, CLOCK_PREDICTED, MANOEUVRE, ORBIT_PREDICTED
 from tests import samples
 from tests.made_up import G21, NOON, after, day, moved, read_sp3, sp3_text
 from tests.samples import distance
@@ -13,6 +15,89 @@ from tests.samples import distance
 PLAIN = sp3_text()
 TRUTH = gps.BroadcastOrbits(day())
 NOON_LINE = re.search(rb"12  0  0.00000000\n(PG21.*)", PLAIN)[1]
+
+# Made up and laid out by hand, with a different value in every field.
+VERSION_D = b"""\
+#dV2023 11 27 21 43 19.25000000       2 u+U   IGS20 HLM MADE
+## 2290 164599.25000000   450.00000000 60275 0.9050839120370
++    2   R09C31  0  0  0  0  0  0  0  0  0  0  0  0  0  0  0
+++         5  6  0  0  0  0  0  0  0  0  0  0  0  0  0  0  0
+%c M  cc BDT ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc
+%c cc cc ccc ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc
+%f  1.2500000  1.025000000  0.00000000000  0.000000000000000
+%i    0    0    0    0      0      0      0      0         0
+/* PCV:IGS20_2290 OL/AL:NONE
+*  2023 11 27 21 43 19.25000000
+PR09  11234.567891 -12345.678912  19456.789123    104.891234 11 12 13 114 E
+EP    15   16   17     118  2000001 -2000002  2000003      -44       45 -2000006
+VR09  21567.891234  -9678.912345 -17789.123456     -4.102938 21 22 23 124
+EV    25   26   27     128  1234569  1234570  1234571  1234572  1234573  1234574
+PC31-114891.234567 115912.345678-120123.456789-987654.321098               P
+VC31     -1.234568      2.345679      3.456781      5.645428
+*  2023 11 27 21 50 49.25000000
+PC31 -14135.792468  15246.813579 -20357.924681   -205.468135                  M
+VC31  13468.135792  24579.246813  -5681.357924      6.756539
+PR09  12792.468135 -13813.579246  18924.681357    106.135792                   P
+VR09  20246.813571  -8357.924682 -18468.135793     -7.867641
+EOF
+"""
+VERSION_A = b"""\
+#aP1997  1  5  0  0  0.00000000       1 ORBIT ITR93 FIT  OLD
+%c cc cc ccc ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc
+*  1997  1  5  0  0   .00000000
+P  2  14321.098765  22109.876543  -1987.654321     12.345678
+P 31      -.500000  26555.444333    777.888999      -.000123
+EOF
+"""
+
+
+def test_every_field_of_version_d():
+    sp3 = read_sp3(VERSION_D, strict=True)
+    assert (sp3.frame, sp3.agency, sp3.antenna_model) == ("IGS20", "MADE", "IGS20_2290")
+    assert sp3.satellites == ["C31", "R09"] and sp3.report.notes == []
+    in_gps_time = np.array(["2023-11-27T21:43:33.25", "2023-11-27T21:51:03.25"], "datetime64[ns]")
+    assert (sp3.epochs == in_gps_time).all()
+    expected = {
+        sp3.position: [
+            [[-114891234.567, 115912345.678, -120123456.789],
+             [-14135792.468, 15246813.579, -20357924.681]],
+            [[11234567.891, -12345678.912, 19456789.123],
+             [12792468.135, -13813579.246, 18924681.357]],
+        ],
+        sp3.velocity: [
+            [[-0.1234568, 0.2345679, 0.3456781], [1346.8135792, 2457.9246813, -568.1357924]],
+            [[2156.7891234, -967.8912345, -1778.9123456],
+             [2024.6813571, -835.7924682, -1846.8135793]],
+        ],
+        sp3.clock: [[-0.987654321098, -205.468135e-6], [104.891234e-6, 106.135792e-6]],
+    }  # fmt: skip
+    for method, values in expected.items():
+        # The change of unit rounds once more.
+        np.testing.assert_allclose(method(["C31", "R09"], in_gps_time), values, rtol=3e-16)
+    flags = [[CLOCK_PREDICTED, MANOEUVRE], [CLOCK_EVENT, ORBIT_PREDICTED]]
+    assert interpolator_of(sp3).table.flags.tolist() == flags
+
+
+def test_every_field_of_version_a():
+    sp3 = read_sp3(VERSION_A, strict=True)
+    assert (sp3.frame, sp3.agency, sp3.antenna_model) == ("ITR93", "OLD", "")
+    assert sp3.satellites == ["G02", "G31"]
+    positions = [[14321098.765, 22109876.543, -1987654.321], [-500, 26555444.333, 777888.999]]
+    np.testing.assert_allclose(sp3.position([2, 31], "1997-01-05"), positions, rtol=3e-16)
+    np.testing.assert_allclose(sp3.clock([2, 31], "1997-01-05"), [12.345678e-6, -123e-12], 3e-16)
+
+
+def test_ever_new_satellites_cannot_fill_the_memory():
+    def one_at_each_epoch(count):
+        names = [f"{system}{number:02d}" for system in "GRE" for number in range(1, 100)]
+        lines = ["#dP2022  1  1 "]
+        for year, name in enumerate(names[:count], start=1980):
+            lines += [f"*  {year}  1  1  0  0  0.0", f"P{name}" + "  15000.000000" * 4]
+        return "\n".join(lines).encode()
+
+    assert len(read_sp3(one_at_each_epoch(200)).satellites) == 200
+    with pytest.raises(gps.FormatError, match="no position could be read"):
+        read_sp3(one_at_each_epoch(201))
 
 
 def at_noon(line):

@@ -23,9 +23,8 @@ from .output import Format
 from .._core.errors import FormatError
 from .._core.systems import satellite_name
 from .._formats.antex_reader import read_antex
-from .._formats.identify import identify
 from .._formats.nav_reader import read_nav
-from .._formats.opening import open_texts
+from .._formats.opening import identify, open_texts
 from .._formats.sp3_reader import read_sp3
 from .._precise.antennas import Antennas
 from .._precise.orbits import PreciseOrbits

@@ -25,7 +25,7 @@ from .folders import cache_folder, data_files, plain_name
 from .samples import cached_days
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
-from .._formats.nav_records import CUT_SHORT
+from .._formats.opening import CUT_SHORT
 from .._formats.saving import save
 from .._formats.sp3_reader import read_sp3
 

@@ -5,56 +5,93 @@
 # %% auto #0
 __all__ = ['read_antex']
 
-# %% ../../nbs/library/formats/antex_reader.ipynb #6509fcbd
+# %% ../../nbs/library/formats/antex_reader.ipynb #a9d01058
 import re
 from collections import Counter
+from collections.abc import Iterator
 
 from .._core.errors import FormatError, counted
 from .._core.report import Finding, Report, announce_damage
 from .._core.time_input import nanoseconds
-from .identify import sections, texts_of
-from .opening import MAX_BYTES, Sources
+from .opening import LABEL_COLUMN, MAX_BYTES, Sources, sections, texts_of
+from .unpacking import Text
 from .._precise.antennas import Antenna, Antennas
 
-_FOREVER = nanoseconds("2200-01-01")
-
-
+# %% ../../nbs/library/formats/antex_reader.ipynb #7d5fd72c
 def _labelled(block: str, label: str) -> str:
     """The text before a label, on the first line that has it; empty if none has."""
     at = block.find(label)
-    return block[block.rfind("\n", 0, at) + 1 : at] if at >= 0 else ""
+    if at < 0:
+        return ""
+    line_start = block.rfind("\n", 0, at) + 1
+    return block[line_start:at]
 
 
 def _date(text: str, otherwise: int) -> int:
+    """Nanoseconds since 1970 in GPS time; `otherwise` if there is no text."""
     if not text:
         return otherwise
     year, month, day, hour, minute, second = text.split()
-    return nanoseconds(f"{year}-{month}-{day} {hour}:{int(minute):02d}") + round(
-        float(second) * 1e9
-    )
+    whole_minute = nanoseconds(f"{year}-{month}-{day} {hour}:{int(minute):02d}")
+    return whole_minute + round(float(second) * 1e9)
+
+# %% ../../nbs/library/formats/antex_reader.ipynb #a2e3d95a
+_BAND = slice(3, 6)
+_COMPONENTS = slice(0, 10), slice(10, 20), slice(20, 30)
+_OFFSET_WITHIN = 400  # characters after the start of its band
+_LARGEST_OFFSET = 20  # m
+
+
+def _offsets(block: str) -> dict[str, tuple[float, ...]]:
+    """Body x, y and z (m) for each band. Raises ValueError if one is damaged."""
+    offsets = {}
+    for label in re.finditer("START OF FREQUENCY", block):
+        line_start = label.start() - LABEL_COLUMN
+        band = block[line_start + _BAND.start : line_start + _BAND.stop].replace(" ", "0")
+        line = _labelled(block[label.end() : label.end() + _OFFSET_WITHIN], "NORTH / EAST / UP")
+        offsets[band] = tuple(float(line[columns]) / 1000 for columns in _COMPONENTS)
+        if not all(abs(metres) < _LARGEST_OFFSET for metres in offsets[band]):
+            raise ValueError("an offset is larger than any spacecraft")
+    return offsets
+
+# %% ../../nbs/library/formats/antex_reader.ipynb #dec3897c
+_TYPE, _SERIAL, _SPACECRAFT = slice(0, 20), slice(20, 40), slice(40, 50)
+_FOREVER = nanoseconds("2200-01-01")
 
 
 def _entry(block: str) -> Antenna | None:
     """A satellite's entry; None for a receiver's. Raises ValueError if it is damaged."""
-    name = _labelled(block, "TYPE / SERIAL NO")
-    if len(name) != 60:
+    names = _labelled(block, "TYPE / SERIAL NO")
+    if len(names) != LABEL_COLUMN:
         raise ValueError("its TYPE / SERIAL NO line is missing or out of its columns")
-    if not re.fullmatch(r"[GRECJIS][0-9]{2}", name[20:40].strip()):
+    if not re.fullmatch(r"[GRECJIS][0-9]{2}", names[_SERIAL].strip()):
         return None
     if "END OF ANTENNA" not in block:
         raise ValueError("it is cut short")
-    offsets = {}
-    for found in re.finditer("START OF FREQUENCY", block):
-        band = block[found.start() - 57 : found.start() - 54].replace(" ", "0")
-        line = _labelled(block[found.end() : found.end() + 400], "NORTH / EAST / UP")
-        offsets[band] = tuple(float(line[k : k + 10]) / 1000 for k in (0, 10, 20))
-        if not all(abs(metres) < 20 for metres in offsets[band]):
-            raise ValueError("an offset is larger than any spacecraft")
-    first = _date(_labelled(block, "VALID FROM"), 0)
-    last = _date(_labelled(block, "VALID UNTIL"), _FOREVER)
+    offsets = _offsets(block)
+    first = _date(_labelled(block, "VALID FROM"), otherwise=0)
+    last = _date(_labelled(block, "VALID UNTIL"), otherwise=_FOREVER)
     if max(first, last) > _FOREVER:
         raise ValueError("its period is not valid")
-    return Antenna(name[20:23], name[:20].strip(), name[40:50].strip(), first, last, offsets)
+    sat = names[_SERIAL][:3]
+    return Antenna(sat, names[_TYPE].strip(), names[_SPACECRAFT].strip(), first, last, offsets)
+
+# %% ../../nbs/library/formats/antex_reader.ipynb #a9be871d
+_MODEL = slice(0, 10)
+
+
+def _entries(text: Text, report: Report) -> Iterator[tuple[Antenna, str]]:
+    """Each sound satellite entry of a file, with its model. The damaged ones are reported."""
+    starts = [found.start() for found in re.finditer(b"START OF ANTENNA", text.data)]
+    for line, data in sections(text.data, starts):
+        block = data.decode("latin-1")
+        try:
+            entry = _entry(block)
+        except (ValueError, OverflowError) as error:
+            report.damaged.append(Finding(text.name, line, f"this antenna is damaged: {error}"))
+            continue
+        if entry:
+            yield entry, _labelled(block, "SINEX CODE")[_MODEL].strip()
 
 
 def read_antex(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BYTES) -> Antennas:
@@ -63,26 +100,16 @@ def read_antex(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BY
     Damaged entries are left out with a warning, or with `strict=True` raise `FormatError`.
     """
     report = Report()
-    entries: list[Antenna] = []
-    models: Counter[str] = Counter()
+    found: list[tuple[Antenna, str]] = []
     for text in texts_of("antex", source, max_bytes):
         report.files.append(text.name)
-        before = len(entries)
-        starts = [found.start() for found in re.finditer(b"START OF ANTENNA", text.data)]
-        for line, data in sections(text.data, starts):
-            block = data.decode("latin-1")
-            try:
-                entry = _entry(block)
-            except (ValueError, OverflowError) as error:
-                report.damaged.append(Finding(text.name, line, f"this antenna is damaged: {error}"))
-                continue
-            if entry:
-                entries.append(entry)
-                models[_labelled(block, "SINEX CODE")[:10].strip()] += 1
-        if len(entries) == before:
+        in_file = list(_entries(text, report))
+        if not in_file:
             raise FormatError(text.name, 1, "it has no satellite antenna; use an IGS file")
-    announce_damage(report, strict, counted(len(entries), "antenna"))
-    distinct = list({repr(entry): entry for entry in entries}.values())
-    antennas = Antennas(distinct, models.most_common(1)[0][0])
+        found += in_file
+    announce_damage(report, strict, counted(len(found), "antenna"))
+    distinct = {repr(entry): entry for entry, _ in found}  # an entry holds a dict, so is no key
+    commonest_model, _ = Counter(model for _, model in found).most_common(1)[0]
+    antennas = Antennas(list(distinct.values()), commonest_model)
     antennas.report = report
     return antennas

@@ -6,21 +6,33 @@
 __all__ = ['Columns', 'WIDTH', 'SPACE', 'PLUS', 'MINUS', 'POINT', 'ZERO', 'text_columns', 'column_texts', 'quoted', 'is_blank',
            'whole_numbers', 'fortran_numbers', 'fixed_numbers']
 
-# %% ../../nbs/library/formats/columns.ipynb #16c78ab4
+# %% ../../nbs/library/formats/columns.ipynb #f8f8ae60
 import re
 from typing import TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._core.arrays import Flags, Floats, Integers, blocks
 
-Columns: TypeAlias = NDArray[np.uint8]
+# %% ../../nbs/library/formats/columns.ipynb #d062d05e
+Columns: TypeAlias = NDArray[np.uint8]  # (column, line)
 WIDTH = 81
 SPACE, PLUS, MINUS, POINT, ZERO = b" +-.0"
-_PLACES, _SPACES = np.arange(WIDTH, dtype=np.uint8)[:, None], np.full(4096, SPACE, np.uint8)
-_POWERS = np.array([float(10**k) for k in range(23)])  # all that a float holds exactly
-_FORTRAN = re.compile(rb" *([+-]?(?:\d+\.?\d*|\.\d+))(?:[DEQdeq]([+\- ]?\d+)|([+-]\d{3}))?( *)")
+
+# %% ../../nbs/library/formats/columns.ipynb #54a7289c
+def _bytes_from(text: NDArray[np.uint8], starts: Integers) -> NDArray[np.uint8]:
+    """A row of WIDTH bytes for each of the rising `starts`. Past the text's end they are 0."""
+    first, last = starts[0], starts[-1]
+    padded = np.append(text[first : last + WIDTH], np.zeros(WIDTH, np.uint8))
+    # NumPy copies a window faster as one opaque item than as WIDTH numbers.
+    windows = sliding_window_view(padded, WIDTH).view(f"V{WIDTH}")[:, 0]
+    return np.asarray(windows[starts - first]).view(np.uint8).reshape(-1, WIDTH)
+
+# %% ../../nbs/library/formats/columns.ipynb #dca7718c
+_LINES_AT_ONCE = 4096
+_COLUMN_NUMBERS = np.arange(WIDTH, dtype=np.uint8)[:, None]
 
 
 def text_columns(data: bytes, skip: int = 0) -> Columns:
@@ -30,14 +42,16 @@ def text_columns(data: bytes, skip: int = 0) -> Columns:
     starts = np.append(0, ends[:-1] + 1)
     lengths = np.minimum(ends - starts, WIDTH).astype(np.uint8)
     columns = np.empty((WIDTH, len(ends)), np.uint8)
-    for part in blocks(len(ends), 4096):
-        first, last = starts[part][[0, -1]]
-        piece = np.append(text[first : last + WIDTH], np.zeros(WIDTH, np.uint8))
-        lines = np.ndarray(last - first + 1, f"V{WIDTH}", piece, strides=(1,))[starts[part] - first]
-        block = np.ascontiguousarray(lines.view(np.uint8).reshape(-1, WIDTH).T)
-        block *= (lengths[part] > _PLACES).view(np.uint8)
-        np.maximum(block, _SPACES[: block.shape[1]], out=columns[:, part])
+    for lines in blocks(len(ends), _LINES_AT_ONCE):
+        block = np.ascontiguousarray(_bytes_from(text, starts[lines]).T)
+        within_line = lengths[lines] > _COLUMN_NUMBERS
+        block *= within_line.view(np.uint8)  # zero past the end
+        spaces = np.full(block.shape[1], SPACE, np.uint8)
+        np.maximum(block, spaces, out=columns[:, lines])  # zeros and control codes become spaces
     return columns
+
+# %% ../../nbs/library/formats/columns.ipynb #7ce49267
+_LONGEST_QUOTE = 40
 
 
 def column_texts(columns: Columns) -> NDArray[np.bytes_]:
@@ -47,91 +61,162 @@ def column_texts(columns: Columns) -> NDArray[np.bytes_]:
 
 def quoted(columns: Columns, line: int) -> str:
     """One line's text, for a message."""
-    return repr(columns[:, line].tobytes().decode("latin-1").strip()[:40])
+    text = columns[:, line].tobytes().decode("latin-1")
+    return repr(text.strip()[:_LONGEST_QUOTE])
 
 
 def is_blank(columns: Columns) -> Flags:
     """Which lines have nothing in these columns."""
     return np.asarray(columns.max(axis=0, initial=SPACE) == SPACE)
 
-
-def _digits(columns: Columns, start: Floats) -> tuple[Floats, Flags]:
-    """Append digits to a whole number. Also says where all were digits."""
-    digits = columns - np.uint8(ZERO)
-    pairs = digits[::2] * np.uint8(10) + digits[1::2]
-    for six in np.split(pairs, range(3, len(pairs), 3)):  # narrow integers are faster than floats
-        group = six[0].astype(np.int32)
-        for pair in six[1:]:
-            group *= 100
-            group += pair
-        start = start * 100.0 ** len(six) + group
-    return start, digits.max(axis=0) <= 9
+# %% ../../nbs/library/formats/columns.ipynb #f2bf08b8
+def _digit_values(columns: Columns) -> NDArray[np.uint8]:
+    """0 to 9 for a digit, and more for any other character."""
+    return columns - np.uint8(ZERO)
 
 
 def whole_numbers(columns: Columns) -> tuple[Integers, Flags]:
     """Unsigned numbers set to the right of their columns, and where that is what stands there."""
-    value = np.zeros(columns.shape[1], np.int64)
-    valid, begun = np.ones((2, len(value)), bool)
-    begun[:] = False
-    for row in columns:
-        digit = row - np.uint8(ZERO)
-        valid &= (digit <= 9) | ((row == SPACE) & ~begun)
-        begun = digit <= 9
-        value = value * 10 + digit * begun
-    return value, valid & begun
+    values = np.zeros(columns.shape[1], np.int64)
+    valid = np.ones(len(values), bool)
+    after_digit = np.zeros(len(values), bool)
+    for column in columns:
+        digit = _digit_values(column)
+        is_digit = digit <= 9
+        valid &= is_digit | ((column == SPACE) & ~after_digit)
+        values = values * 10 + digit * is_digit
+        after_digit = is_digit
+    return values, valid & after_digit
+
+# %% ../../nbs/library/formats/columns.ipynb #84b8b729
+def _append_digits(number: Floats, columns: Columns) -> tuple[Floats, Flags]:
+    """A whole number with an even count of digits written after it; and where all are digits."""
+    digits = _digit_values(columns)
+    pairs = digits[0::2] * np.uint8(10) + digits[1::2]
+    for three in blocks(len(pairs), 3):
+        first, *others = pairs[three]
+        group = first.astype(np.int32)
+        for pair in others:
+            group *= 100
+            group += pair
+        number = number * 100.0 ** len(pairs[three]) + group
+    return number, digits.max(axis=0) <= 9
+
+# %% ../../nbs/library/formats/columns.ipynb #93604287
+_FORTRAN = re.compile(
+    rb" *(?P<mantissa>[+-]?(?:\d+\.?\d*|\.\d+))"
+    rb"(?:[DEQdeq](?P<exponent>[+\- ]?\d+)|(?P<bare_exponent>[+-]\d{3}))?"
+    rb"(?P<blanks> *)"
+)
 
 
 def _any_number(field: bytes, following: int, at_end: bool) -> float | None:
+    """A field's value, or None. `following` is the next character; `at_end`: a cut may be here."""
     found = _FORTRAN.fullmatch(field.replace(b". 00", b".000"))  # Fortran reads a blank as 0
     if not found:
         return None
-    exponent = found[2] or found[3] or b""
-    whole_exponent = len(exponent.lstrip(b"+- ")) >= 2
-    if not whole_exponent:
-        # A number that is cut off, or that slid over its edge, still looks like a number.
-        spills = not found[4] and chr(following).isdigit()
-        if spills or (found[4] and (at_end or b"." not in field)):
+    exponent = found["exponent"] or found["bare_exponent"] or b""
+    if len(exponent.lstrip(b"+- ")) < 2:
+        runs_over = not found["blanks"] and chr(following).isdigit()
+        stops_short = found["blanks"] and (at_end or b"." not in field)
+        if runs_over or stops_short:
             return None
-    value = float(found[1] + b"e" + (exponent.strip() or b"0"))
+    value = float(found["mantissa"] + b"e" + (exponent.strip() or b"0"))
     return value if abs(value) < np.inf else None
 
+# %% ../../nbs/library/formats/columns.ipynb #7cc0caf3
+def _read_the_rest(columns: Columns, values: Floats, usual: Flags, at_end: Flags) -> Flags:
+    """Fill in `values` where they are not `usual`. Returns where there is rubbish.
 
-def _unusual(columns: Columns, values: Floats, usual: Flags, at_end: Flags) -> Flags:
-    """Fill in the values that are not in the usual spelling. Returns where there is rubbish."""
+    `columns` are those of the field, and the one after it.
+    """
     values[~usual] = np.nan
     bad = np.zeros(len(values), bool)
-    others = np.flatnonzero(~usual & ~is_blank(columns[:-1]))
-    for line, field in zip(others.tolist(), column_texts(columns[:, others]).tolist(), strict=True):
-        value = _any_number(field[:-1], field[-1], at_end[line])
-        values[line], bad[line] = np.nan if value is None else value, value is None
+    lines = np.flatnonzero(~usual & ~is_blank(columns[:-1]))
+    for line, text in zip(lines.tolist(), column_texts(columns[:, lines]).tolist(), strict=True):
+        value = _any_number(text[:-1], text[-1], at_end[line])
+        if value is None:
+            bad[line] = True
+        else:
+            values[line] = value
     return bad
+
+# %% ../../nbs/library/formats/columns.ipynb #031ee749
+_SIGN, _UNITS, _POINT = 0, 1, 2
+_DECIMALS = slice(3, 15)
+_LETTER, _EXPONENT_SIGN = 15, 16
+_EXPONENT = slice(17, 19)
+
+
+def _is_one_of(column: Columns, characters: bytes) -> Flags:
+    found = np.zeros(len(column), bool)
+    for character in characters:
+        found |= column == character
+    return found
+
+
+def _usual_punctuation(columns: Columns) -> Flags:
+    """Where the signs, the point and the letter of a D19.12 field are in their places."""
+    sign, units = columns[_SIGN], columns[_UNITS]
+    with_units = _is_one_of(sign, b" -") & (_digit_values(units) <= 9)
+    without_units = (sign == SPACE) & _is_one_of(units, b" -")
+    return np.asarray(
+        (with_units | without_units)
+        & (columns[_POINT] == POINT)
+        & _is_one_of(columns[_LETTER], b"DEde")
+        & _is_one_of(columns[_EXPONENT_SIGN], b"+-")
+    )
+
+# %% ../../nbs/library/formats/columns.ipynb #9929678a
+_EXACT_POWERS = np.array([float(10**k) for k in range(23)])
+
+
+def _signs(negative: Flags) -> Floats:
+    """-1 where `negative`, else 1. Arithmetic is faster here than `np.where`."""
+    return 1 - 2.0 * negative
+
+
+def _sizes_from_text(columns: Columns) -> Floats:
+    """The absolute values of D19.12 fields in the usual spelling."""
+    spelled = columns[: _EXPONENT.stop].copy()
+    spelled[_LETTER] = ord("e")  # NumPy knows no D
+    return np.abs(column_texts(spelled).astype(np.float64))
 
 
 def fortran_numbers(columns: Columns, last_line: int) -> tuple[Floats, Flags]:
     """A D19.12 field, given with the column after it: values (NaN if blank) and bad places."""
-    sign, lead, point, letter, power_sign = columns[[0, 1, 2, 15, 16]]
-    first = lead - np.uint8(ZERO)
-    mantissa, usual = _digits(columns[3:15], (first * (first <= 9)).astype(np.float64))
-    power, has_power = _digits(columns[17:19], np.zeros(1))
-    usual &= has_power & (point == POINT) & ((letter | 33) == ord("e"))  # D, E, d or e
-    usual &= (power_sign == PLUS) | (power_sign == MINUS)
-    signs = [(row == SPACE) | (row == MINUS) for row in (sign, lead)]
-    usual &= np.where(first <= 9, signs[0], signs[1] & (sign == SPACE))
-    places = (12 + power * (power_sign - 44.0)).astype(np.int64)  # 44 lies between + and -
-    values = mantissa / _POWERS.take(places, mode="clip")
-    inexact = np.flatnonzero(usual & ((places < 0) | (places >= len(_POWERS))) & (mantissa > 0))
-    spelled = columns[:19, inexact]
-    spelled[15] = ord("e")
-    values[inexact] = np.abs(column_texts(spelled).astype(np.float64))
-    values *= 1 - 2.0 * ((sign == MINUS) | (lead == MINUS))
-    return values, _unusual(columns, values, usual, np.arange(len(values)) == last_line)
+    units = _digit_values(columns[_UNITS])
+    units *= units <= 9  # a blank or a sign counts as 0
+    digits, has_decimals = _append_digits(units.astype(np.float64), columns[_DECIMALS])
+    exponent, has_exponent = _append_digits(np.zeros(1), columns[_EXPONENT])
+    exponent *= _signs(columns[_EXPONENT_SIGN] == MINUS)
+    usual = has_decimals & has_exponent & _usual_punctuation(columns)
+
+    places = (len(columns[_DECIMALS]) - exponent).astype(np.int64)  # after the decimal point
+    values = digits / _EXACT_POWERS.take(places, mode="clip")
+    inexact = np.flatnonzero(usual & (digits > 0) & ((places < 0) | (places >= len(_EXACT_POWERS))))
+    values[inexact] = _sizes_from_text(columns[:, inexact])
+    values *= _signs((columns[_SIGN] == MINUS) | (columns[_UNITS] == MINUS))
+
+    at_end = np.zeros(len(values), bool)
+    at_end[last_line] = True
+    return values, _read_the_rest(columns, values, usual, at_end)
+
+# %% ../../nbs/library/formats/columns.ipynb #c38d164f
+_FIXED_POINT, _FIXED_WIDTH = 7, 14
 
 
 def fixed_numbers(columns: Columns) -> tuple[Floats, Flags]:
     """An F14.6 field, given with the rest of its line: values (NaN if blank) and bad places."""
-    minus = columns[:7] == MINUS
-    whole, usual = whole_numbers(columns[:7] - minus * np.uint8(MINUS - SPACE))
-    usual &= ~(minus[:-1] & (columns[1:7] < ZERO)).any(axis=0) & (columns[7] == POINT)
-    millionths, all_digits = _digits(columns[8:14], whole.astype(np.float64))
-    values = millionths / np.where(minus.any(axis=0), -1e6, 1e6)
-    return values, _unusual(columns[:15], values, usual & all_digits, is_blank(columns[14:]))
+    before_point = columns[:_FIXED_POINT]
+    minus = before_point == MINUS
+    unsigned = before_point.copy()
+    np.putmask(unsigned, minus, SPACE)
+    whole, has_whole = whole_numbers(unsigned)
+    stray_minus = (minus[:-1] & (unsigned[1:] == SPACE)).any(axis=0)
+    decimals = columns[_FIXED_POINT + 1 : _FIXED_WIDTH]
+    millionths, has_decimals = _append_digits(whole.astype(np.float64), decimals)
+    usual = has_whole & ~stray_minus & (columns[_FIXED_POINT] == POINT) & has_decimals
+    values = _signs(minus.any(axis=0)) * millionths / 1e6
+    at_end = is_blank(columns[_FIXED_WIDTH:])
+    return values, _read_the_rest(columns[: _FIXED_WIDTH + 1], values, usual, at_end)

@@ -5,91 +5,192 @@
 # %% auto #0
 __all__ = ['read_nav']
 
-# %% ../../nbs/library/formats/nav_reader.ipynb #016f0a00
+# %% ../../nbs/library/formats/nav_reader.ipynb #fda8cb1f
 import re
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from .._broadcast.ephemeris import to_table
 from .._broadcast.orbits import BroadcastOrbits
 from .._broadcast.records import Records
+from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
 from .._core.report import Finding, Report, announce_damage
 from .._core.timescales import SECOND, gps_to_utc
-from .identify import sections, texts_of
-from .nav_framing import Header, header_starts, read_header
-from .nav_records import CUT_SHORT, Body
-from .opening import MAX_BYTES, Sources, Text
+from .columns import text_columns
+from .nav_decoder import decode_records
+from .nav_splitter import split_records
+from gps_nb._formats.opening import (
+    CUT_SHORT,
+    LABEL_COLUMN,
+    MAX_BYTES,
+    RINEX_LABEL,
+    Sources,
+    last_line,
+    rinex_type,
+    sections,
+    texts_of,
+)
+from .unpacking import Text
 
-_INK = re.compile(rb"(?m)^.{0,80}?[!-\xff]")  # within the columns that are read
+# %% ../../nbs/library/formats/nav_reader.ipynb #d1c7bb21
+def _header_starts(data: bytes) -> list[int]:
+    starts = []
+    label = data.find(RINEX_LABEL)
+    while label >= 0:
+        earliest = max(label - LABEL_COLUMN, 0)
+        line_start = data.rfind(b"\n", earliest, label) + 1
+        starts.append(max(earliest, line_start))
+        label = data.find(RINEX_LABEL, label + 1)
+    return starts
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #00819ca6
+_SYSTEM_OF_TYPE = {"N": "G", "G": "R", "H": "S", "J": "J", "L": "E", "E": "E"}
+_SYSTEMS_UNDER_N = ("E", "J", "C")
+_LEAP_SECONDS = re.compile(rb"(?m)^ +(\d{1,2}) [ \d]{20,}LEAP SECONDS")
 
 
-def _check_leap_seconds(header: Header, records: Records, report: Report) -> None:
-    """GLONASS epochs depend on our table of leap seconds, so a header that knows better counts."""
-    if header.leap_seconds and records.of("R").any():
-        t = np.array([records.toc.max() + 86_400 * 10**9]).view("datetime64[ns]")
-        known = int(((t - gps_to_utc(t)) // SECOND)[0])
-        if header.leap_seconds > known:
-            cause = (
-                f"the header gives {header.leap_seconds} leap seconds but {known} are known; "
-                "if the header is right, GLONASS times are off: upgrade pyerfa"
-            )
-            report.notes.append(Finding(records.file[0], None, cause))
+class _Header(NamedTuple):
+    version: float
+    system: str  # of records that name none
+    leap_seconds: int | None
+    size: int  # bytes
 
 
-def _tables(text: Text, report: Report) -> Iterator[Records]:
-    """A table for each header in a file. Raises FormatError if the file gives nothing."""
-    damaged, skipped, found = len(report.damaged), dict(report.skipped), 0
-    for line, data in sections(text.data, header_starts(text.data)):
+def _read_header(file: str, line: int, data: bytes) -> _Header:
+    """The header at the start of `data`, which is at this line of the file."""
+    declared = rinex_type(data[: data.index(RINEX_LABEL)])
+    if declared is None or declared.letter not in _SYSTEM_OF_TYPE:
+        raise FormatError(file, line, "the header does not declare a RINEX navigation file")
+    version, letter, system = declared
+    if not 2 <= version < 5:
+        cause = f"RINEX version {version:g} is not supported; convert it to version 2, 3 or 4"
+        raise FormatError(file, line, cause)
+    end = data.find(b"END OF HEADER")
+    if end < 0:
+        cause = "the header has no END OF HEADER line; the file is cut short or edited"
+        raise FormatError(file, last_line(data, line), cause)
+    if letter != "N" or system not in _SYSTEMS_UNDER_N:
+        system = _SYSTEM_OF_TYPE[letter]
+    leap = _LEAP_SECONDS.search(data, 0, end)
+    line_end = data.find(b"\n", end)
+    size = len(data) if line_end < 0 else line_end + 1
+    return _Header(version, system, int(leap[1]) if leap else None, size)
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #fcb6d67b
+_A_DAY = 86_400 * 10**9  # ns
+
+
+def _check_leap_seconds(header: _Header, records: Records, report: Report) -> None:
+    if not header.leap_seconds or not records.of("R").any():
+        return
+    next_day = np.array([records.toc.max() + _A_DAY]).view("datetime64[ns]")
+    known = int(((next_day - gps_to_utc(next_day)) // SECOND)[0])
+    if header.leap_seconds > known:
+        cause = (
+            f"the header gives {header.leap_seconds} leap seconds but {known} are known; "
+            "if the header is right, GLONASS times are off: upgrade pyerfa"
+        )
+        report.notes.append(Finding(records.file[0], None, cause))
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #c724ec22
+_FILLED_LINE = re.compile(rb"(?m)^.{0,80}?[!-\xff]")  # within the columns that are read
+
+
+def _tables(text: Text, report: Report) -> Iterator[tuple[int, Records | None]]:
+    """For each header: the line at which its records start, and their table if it has any."""
+    for line, data in sections(text.data, _header_starts(text.data)):
         try:
-            header = read_header(text.name, line, data)
+            header = _read_header(text.name, line, data)
         except FormatError as error:
             report.damaged.append(Finding(error.file, error.line, error.cause))
             continue
         line += data.count(b"\n", 0, header.size)
-        if _INK.search(data, header.size):
-            records = Body(text.name, line, data, header, report).records()
+        records = None
+        if _FILLED_LINE.search(data, header.size):
+            columns = text_columns(data, header.size)
+            body = split_records(columns, header.version, header.system, report.skipped)
+            records = decode_records(body, text.name, line, report)
             _check_leap_seconds(header, records, report)
-            found += len(records)
-            yield records
-    faults = report.damaged[damaged:]
-    if not found and faults:
-        advice = "; no record could be read: use the original file, not a pasted or edited copy"
-        raise FormatError(text.name, faults[0].line, faults[0].reason + advice * (len(faults) > 1))
-    types = [name for name, count in report.skipped.items() if count > skipped.get(name, 0)]
-    if not found and not types:
+        yield line, records
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #cb17e955
+def _refuse_if_useless(text: Text, line: int, faults: list[Finding], skipped: list[str]) -> None:
+    """For a file without records: raise, unless it is sound and holds more than orbits."""
+    if faults:
+        cause = faults[0].reason
+        if len(faults) > 1:
+            cause += "; no record could be read: use the original file, not a pasted or edited copy"
+        raise FormatError(text.name, faults[0].line, cause)
+    if not skipped:
         cause = "the file has a header but no records; download it again"
-        raise FormatError(text.name, text.data.rstrip().count(b"\n") + 1, cause)
-    if not found and all(name.startswith("EPH") for name in types):
-        cause = f"all its records are of types that are not supported: {', '.join(types)}"
+        raise FormatError(text.name, last_line(text.data), cause)
+    if all(label.startswith("EPH") for label in skipped):
+        cause = f"all its records are of types that are not supported: {', '.join(skipped)}"
         raise FormatError(text.name, line, cause)
+
+
+def _read_file(text: Text, report: Report) -> list[Records]:
+    """The tables of one file. Adds to a report that may already tell of other files."""
+    report.files.append(text.name)
+    faults_before, skipped_before = len(report.damaged), dict(report.skipped)
+    found = list(_tables(text, report))
+    tables = [records for _, records in found if records is not None]
+    faults = report.damaged[faults_before:]
+    if not any(len(table) for table in tables):
+        skipped = [key for key, n in report.skipped.items() if n > skipped_before.get(key, 0)]
+        line = max((line for line, _ in found), default=1)
+        _refuse_if_useless(text, line, faults, skipped)
     if text.cut and not any(fault.reason.startswith(CUT_SHORT) for fault in faults):
         report.damaged.append(Finding(text.name, text.data.count(b"\n") + 1, CUT_SHORT))
+    return tables
 
-# %% ../../nbs/library/formats/nav_reader.ipynb #d4b8e4f4
+# %% ../../nbs/library/formats/nav_reader.ipynb #5c4c53cc
+_TELLING = ("af0", "sqrt_a", "m0", "x")
+_HUGE = 1e300  # a damaged number is held to this, so that a difference cannot overflow
+
+
+def _identities(records: Records) -> Integers:
+    """A number for each record, counted from 0, which all copies of one record share."""
+    labels = np.array([records.healthy, records.toc, records.toe, records.kind, records.sat_number])
+    numbers = np.nan_to_num([records[name] for name in _TELLING])
+    order = np.lexsort((*numbers, *labels))  # sorts by the last key first
+    labels = labels[:, order]
+    numbers = np.clip(numbers[:, order], -_HUGE, _HUGE)
+    same_label = (labels[:, 1:] == labels[:, :-1]).all(axis=0)
+    same_numbers = np.isclose(numbers[:, 1:], numbers[:, :-1], rtol=1e-10, atol=0).all(axis=0)
+    differs_from_last = np.append(False, ~(same_label & same_numbers))
+    identities = np.empty(len(records), np.int64)
+    identities[order] = np.cumsum(differs_from_last)
+    return identities
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #5715f457
+def _preferred_files(records: Records, identities: Integers, files: Integers) -> Integers:
+    """For each identity, the file whose copies stay. `files` numbers each record's own."""
+    pairs = np.ravel_multi_index((identities, files), (identities.max() + 1, files.max() + 1))
+    _, pair_of_record, pair_counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    copies_in_file = pair_counts[pair_of_record]
+    bits = np.nan_to_num(records.values).view(np.int64)
+    fingerprints = np.bitwise_xor.reduce(bits)
+    best_first = np.lexsort((files, fingerprints, -copies_in_file, records.sent, identities))
+    _, best = np.unique(identities[best_first], return_index=True)  # the first of each identity
+    return files[best_first[best]]
+
+
 def _merge(tables: list[Records], report: Report) -> Records:
+    """Several tables as one, with each record from one of them only."""
     records = Records.join(tables or [to_table([])])
     if len(tables) < 2 or not len(records):
         return records
-    source = np.arange(len(tables)).repeat([len(table) for table in tables])
-    content = np.nan_to_num([records[name] for name in ("af0", "sqrt_a", "m0", "x")])
-    keys = np.array([records.healthy, records.toc, records.toe, records.kind, records.sat_number])
-    order = np.lexsort((*content, *keys))
-    keys, content = keys[:, order], np.clip(content[:, order], -1e300, 1e300)
-    same = np.isclose(content[:, 1:], content[:, :-1], rtol=1e-10, atol=0).all(axis=0)
-    group = np.empty(len(records), np.int64)
-    group[order] = np.append(0, np.cumsum(~(same & (keys[:, 1:] == keys[:, :-1]).all(axis=0))))
-    copies = np.unique(group * len(tables) + source, return_inverse=True, return_counts=True)
-    digits = np.bitwise_xor.reduce(np.nan_to_num(records.values).view(np.int64))  # not file order
-    order = np.lexsort((source, digits, -copies[2][copies[1]], records.sent, group))
-    first = order[np.diff(group[order], prepend=-1) > 0]
-    keep = source == source[first][group]
+    files = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    identities = _identities(records)
+    keep = files == _preferred_files(records, identities, files)[identities]
     report.duplicates = int((~keep).sum())
     return records.take(keep)
 
-
+# %% ../../nbs/library/formats/nav_reader.ipynb #e1d39f37
 def read_nav(
     source: Sources, *, screen: bool = True, strict: bool = False, max_bytes: int = MAX_BYTES
 ) -> BroadcastOrbits:
@@ -99,14 +200,15 @@ def read_nav(
     warning, or with `strict=True` raise `FormatError`. `screen=False` keeps records that
     contradict the rest. `max_bytes` limits the unpacked size of each file.
     """
-    report, tables = Report(), []
+    report = Report()
+    tables: list[Records] = []
     for text in texts_of("nav", source, max_bytes):
-        report.files.append(text.name)
-        tables += list(_tables(text, report))
+        tables += _read_file(text, report)
     records = _merge(tables, report)
     announce_damage(report, strict, counted(len(records), "record"))
     if report.notes:
         warn(str(report.notes[0]))
     nav = BroadcastOrbits(cast(Any, records), screen=screen)
-    report.screened, nav.report = nav.report.screened, report
+    report.screened = nav.report.screened
+    nav.report = report
     return nav

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['write_nav']
 
-# %% ../../nbs/library/formats/nav_writer.ipynb #5ca04389
+# %% ../../nbs/library/formats/nav_writer.ipynb #5c1ba192
 import datetime as dt
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, cast
 
@@ -18,65 +19,118 @@ from .._broadcast.records import FIELDS, Records
 from .._core.errors import counted, warn
 from .._core.systems import KINDS
 from .._core.timescales import SECOND, gps_to_utc, split_week
-from .nav_layouts import BEIDOU_FIRST_WEEK, IN_KILOMETRES, LAYOUTS
+from gps_nb._formats.nav_layouts import (
+    FIELD_WIDTH,
+    GLONASS,
+    IN_KILOMETRES,
+    INDENT,
+    LAYOUTS,
+    SPARE,
+    first_week,
+)
+from .opening import LABEL_COLUMN
 from .saving import Target, save
 
-_UNKNOWN_TIME = 9.999e8
-_DATA_SOURCES = {"FNAV": 258.0, "INAV": 517.0}
-
-
+# %% ../../nbs/library/formats/nav_writer.ipynb #42dab310
 def _number(value: float) -> str:
-    if value != value:
-        return " " * 19
+    if math.isnan(value):
+        return " " * FIELD_WIDTH
     if abs(value) >= 9e99:
         raise ValueError(f"{value} does not fit into a RINEX field")
     return f"{value if abs(value) > 1e-99 else 0.0:19.12E}"
 
-
+# %% ../../nbs/library/formats/nav_writer.ipynb #48782dfb
 def _header(records: Records, version: float) -> list[str]:
     systems = {KINDS[kind][0] for kind in np.unique(records.kind).tolist()}
+    system = systems.pop() if len(systems) == 1 else "M"
     first = records.toc.min(keepdims=True).view("datetime64[ns]")
-    fields = {
-        "RINEX VERSION / TYPE": f"{version:9.2f}{'':11}{'N: GNSS NAV DATA':20}"
-        + (systems.pop() if len(systems) == 1 else "M"),
+    leap_seconds = ((first - gps_to_utc(first)) // SECOND)[0]
+    lines = {
+        "RINEX VERSION / TYPE": f"{version:9.2f}{'':11}{'N: GNSS NAV DATA':20}{system}",
         "PGM / RUN BY / DATE": f"{'gps_nb':40}{dt.datetime.now(dt.UTC):%Y%m%d %H%M%S} UTC",
-        "LEAP SECONDS": f"{((first - gps_to_utc(first)) // SECOND)[0]:6d}",
+        "LEAP SECONDS": f"{leap_seconds:6d}",
         "END OF HEADER": "",
     }
-    return [f"{text:60}{label}" for label, text in fields.items()]
+    return [text.ljust(LABEL_COLUMN) + label for label, text in lines.items()]
+
+# %% ../../nbs/library/formats/nav_writer.ipynb #e7dcd7dc
+_NAMES = [{name for names in layout for name in names} for layout in LAYOUTS]
+
+
+def _check_fits(records: Records, k: int, values: dict[str, float]) -> None:
+    """Raise if record `k`, which has these values, would come back as another orbit."""
+    sat, kind = records.sat[k], records.kind[k]
+    _, message = KINDS[kind]
+    if records.toc[k] % 10**9:
+        raise ValueError(f"{sat}: RINEX 3 and 4 hold only whole seconds as a record's epoch")
+    if "toe" not in _NAMES[kind] and records.toe[k] != records.toc[k]:
+        raise ValueError(f"{sat}: a {message} record has one time for both toe and toc")
+    has_rates = abs(values["a_dot"]) > 0 or abs(values["n_dot"]) > 0  # NaN counts as none
+    if has_rates and "a_dot" not in _NAMES[kind]:
+        raise ValueError(f"{sat}: a {message} record has no place for a_dot and n_dot")
+
+# %% ../../nbs/library/formats/nav_writer.ipynb #2aafca1c
+_UNKNOWN_TIME = 9.999e8
+_DATA_SOURCES = {"FNAV": 0b01_0000_0010, "INAV": 0b10_0000_0101}
+
+
+def _as_written(values: dict[str, float], message: str) -> dict[str, float]:
+    """A record's fields in the units of RINEX, with fillers."""
+    written = values | {name: values[name] / 1000 for name in IN_KILOMETRES}
+    written[SPARE] = np.nan
+    if math.isnan(values["sent_seconds"]):
+        written["sent_seconds"] = _UNKNOWN_TIME
+    if math.isnan(values["data_sources"]):
+        written["data_sources"] = _DATA_SOURCES.get(message, np.nan)
+    return written
+
+# %% ../../nbs/library/formats/nav_writer.ipynb #4270d348
+_FIFTH_LINE_FROM = 3.05  # the version that gave GLONASS a fifth line
 
 
 def _record_lines(records: Records, version: float) -> Iterator[str]:
-    clock_epochs = records.own_reading(records.toc).view("datetime64[ns]")
-    weeks = split_week(records.own_reading(records.toe).view("datetime64[ns]"))[0]
-    for k, column in enumerate(records.values.T.tolist()):
-        (system, message), layout = KINDS[records.kind[k]], LAYOUTS[records.kind[k]]
-        sat, values = records.sat[k], dict(zip(FIELDS, column, strict=True))
-        if records.toc[k] % 10**9:
-            raise ValueError(f"{sat}: RINEX 3 and 4 hold only whole seconds as a record's epoch")
-        if "toe" not in layout[3] and records.toe[k] != records.toc[k]:
-            raise ValueError(f"{sat}: a {message} record has one time for both toe and toc")
-        if "a_dot" not in layout[1] and (abs(values["a_dot"]) > 0 or abs(values["n_dot"]) > 0):
-            raise ValueError(f"{sat}: a {message} record has no place for a_dot and n_dot")
-        values |= {name: values[name] / 1000 for name in IN_KILOMETRES}
-        values |= {"-": np.nan, "toe": records.toe_seconds[k]}
-        values["week"] = weeks[k] - (BEIDOU_FIRST_WEEK if system == "C" else 0)
-        for name, default in [
-            ("sent_seconds", _UNKNOWN_TIME),
-            ("data_sources", _DATA_SOURCES.get(message)),
-        ]:
-            if np.isnan(values[name]):
-                values[name] = default
+    epochs = records.own_reading(records.toc).view("datetime64[ns]").astype("datetime64[s]")
+    weeks, toe_seconds = split_week(records.own_reading(records.toe).view("datetime64[ns]"))
+    for k, numbers in enumerate(records.values.T.tolist()):
+        sat, kind = records.sat[k], records.kind[k]
+        system, message = KINDS[kind]
+        values = dict(zip(FIELDS, numbers, strict=True))
+        _check_fits(records, k, values)
+        values = _as_written(values, message)
+        values["toe"] = toe_seconds[k]
+        values["week"] = weeks[k] - first_week(system)
+
+        layout = LAYOUTS[kind]
+        if kind == GLONASS and version < _FIFTH_LINE_FROM:
+            layout = layout[:-1]
+        first, *others = ("".join(_number(values[name]) for name in names) for names in layout)
         if version >= 4:
             yield f"> EPH {sat} {message}"
-        elif system == "R" and version < 3.05:
-            layout = layout[:4]
-        lines = ["".join(_number(values[name]) for name in names) for names in layout]
-        epoch = clock_epochs[k].astype("datetime64[s]").item()
-        yield f"{sat} {epoch:%Y %m %d %H %M %S}{lines[0][19:]}"
-        yield from (f"    {line}" for line in lines[1:])
+        yield f"{sat} {epochs[k].item():%Y %m %d %H %M %S}{first[FIELD_WIDTH:]}"
+        yield from (" " * INDENT + line for line in others)
+
+# %% ../../nbs/library/formats/nav_writer.ipynb #c9d0302c
+def _records_to_write(nav: BroadcastOrbits, version: int | None) -> Records:
+    catalogue = catalogue_of(nav)
+    records = catalogue.records
+    keep = ~catalogue.screened | ~records.healthy
+    modern = keep & ~records.rule("legacy")
+    if version == 3 and modern.any():
+        lost = counted(int(modern.sum()), "record")
+        warn(f"RINEX 3 cannot hold modern messages: {lost} left out")
+        keep &= ~modern
+    if not keep.any():
+        raise ValueError("there is no record to write")
+    return records.take(keep)
 
 
+def _exact_version(records: Records, version: int | None) -> float:
+    if version == 4 or not records.rule("legacy").all():
+        return 4.02
+    fifth_line = np.array([records[name] for name in LAYOUTS[GLONASS][-1]])
+    return 3.04 if np.isnan(fifth_line).all() else _FIFTH_LINE_FROM
+
+# %% ../../nbs/library/formats/nav_writer.ipynb #1b8438f0
 def write_nav(
     records: BroadcastOrbits | Ephemeris | StateVector | Iterable[Ephemeris | StateVector],
     target: Target,
@@ -92,18 +146,7 @@ def write_nav(
     if not isinstance(records, BroadcastOrbits):
         single = isinstance(records, Ephemeris | StateVector)
         records = BroadcastOrbits(cast(Any, [records] if single else records), screen=False)
-    table = catalogue_of(records).records
-    keep, legacy = ~catalogue_of(records).screened | ~table.healthy, table.rule("legacy")
-    if version == 3 and (lost := int((keep & ~legacy).sum())):
-        warn(f"RINEX 3 cannot hold modern messages: {counted(lost, 'record')} left out")
-        keep &= legacy
-    table = table.take(keep)
-    if not len(table):
-        raise ValueError("there is no record to write")
-    if version == 4 or not table.rule("legacy").all():
-        number = 4.02
-    else:
-        fifth_line = np.array([table[name] for name in LAYOUTS[KINDS.index(("R", "FDMA"))][4]])
-        number = 3.04 if np.isnan(fifth_line).all() else 3.05
-    lines = [*_header(table, number), *_record_lines(table, number), ""]
-    save(target, "\n".join(lines).encode())
+    table = _records_to_write(records, version)
+    exact_version = _exact_version(table, version)
+    lines = [*_header(table, exact_version), *_record_lines(table, exact_version)]
+    save(target, ("\n".join(lines) + "\n").encode())

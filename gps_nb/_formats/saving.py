@@ -5,12 +5,25 @@
 # %% auto #0
 __all__ = ['Target', 'save']
 
-# %% ../../nbs/library/formats/saving.ipynb #33523ac0
+# %% ../../nbs/library/formats/saving.ipynb #094c8e0f
 import io
 import os
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+# %% ../../nbs/library/formats/saving.ipynb #7f303c14
+def _replace(path: Path, data: bytes) -> None:
+    temporary = path.with_name(f".{path.name}.{os.urandom(6).hex()}.part")
+    try:
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # on the disk before it has the name
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+# %% ../../nbs/library/formats/saving.ipynb #5bc75884
 Target: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 
@@ -23,19 +36,11 @@ def save(target: Target, data: bytes) -> None:
     if path.suffix == ".gz":
         import gzip
 
-        data = gzip.compress(data, mtime=0)
-    if path.exists() and not path.is_file():  # a pipe or device is written to, never replaced
+        data = gzip.compress(data, mtime=0)  # without a date, equal content gives equal bytes
+    if path.exists() and not path.is_file():
         path.write_bytes(data)
         return
-    path = path.resolve()
-    temporary = path.with_name(f".{path.name}.{os.urandom(6).hex()}.part")
     try:
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
+        _replace(path.resolve(), data)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(target)) from None
-    finally:
-        temporary.unlink(missing_ok=True)

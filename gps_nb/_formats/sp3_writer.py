@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['write_sp3']
 
-# %% ../../nbs/library/formats/sp3_writer.ipynb #ff81b887
+# %% ../../nbs/library/formats/sp3_writer.ipynb #de388e2e
+import math
 import re
 from collections.abc import Iterator
-from typing import Any, cast
 
 import numpy as np
 
 from .._broadcast.orbits import BroadcastOrbits
-from .._core.arrays import Floats
+from .._core.arrays import Floats, Integers, Times
 from .._core.query import Query, SatLike
 from .._core.time_input import TimeLike, read_times
 from .._core.timescales import split_week
@@ -21,41 +21,69 @@ from .saving import Target, save
 from .._precise.orbits import PreciseOrbits, interpolator_of
 from .._precise.table import FLAG_COLUMNS, Table, carry_flags
 
-_NO_CLOCK = 999_999.999999
+# %% ../../nbs/library/formats/sp3_writer.ipynb #274b51a2
+_MINUTE, _DAY = 60 * 10**9, 86_400 * 10**9  # ns
 _MJD_OF_1970 = 40_587
+_USUAL_STEP = 900  # s: for a file of one epoch
 
 
 def _date(t: int) -> str:
-    minute = np.datetime64(t, "ns").astype("datetime64[m]").item()
-    fields = "".join(f"{part:3d}" for part in minute.timetuple()[1:5])
-    return f"{minute.year:4d}{fields}{t % (60 * 10**9) / 1e9:12.8f}"
+    """A GPS time (ns) as SP3 writes it."""
+    whole = np.datetime64(t, "ns").astype("datetime64[m]").item()
+    seconds = t % _MINUTE / 1e9
+    date = f"{whole.year:4d}{whole.month:3d}{whole.day:3d}"
+    return f"{date}{whole.hour:3d}{whole.minute:3d}{seconds:12.8f}"
 
 
-def _word(text: str, width: int) -> str:
-    return text if re.fullmatch(rf"[\w ]{{0,{width}}}", text, re.ASCII) else ""
-
-
-def _header(table: Table, mode: str, frame: str, agency: str, model: str) -> Iterator[str]:
-    first, satellites = int(table.epochs[0]), table.satellites
-    step = np.median(np.diff(table.epochs)) / 1e9 if len(table.epochs) > 1 else 900
+def _time_line(epochs: Integers) -> str:
+    first = int(epochs[0])
     week, second = split_week(np.array(first, "datetime64[ns]"))
-    day, part = divmod(first, 86_400 * 10**9)
-    source = f"ORBIT {_word(frame, 5):5} {'FIT' if agency else 'BCT'} {_word(agency, 4):>4}"
-    yield f"#d{mode}{_date(first)} {len(table.epochs):7d} {source}"
-    yield f"## {week:4d} {second:15.8f} {step:14.8f} {day + _MJD_OF_1970:5d} {part / 864e11:15.13f}"
-    rows = range(max(5, -(-len(satellites) // 17)))
-    for row in rows:
-        names = "".join((satellites[17 * row :] + ["  0"] * 17)[:17])
-        yield f"+  {len(satellites) if row == 0 else '':>3}   {names}"
-    yield from ("++       " + "  0" * 17 for _ in rows)
-    systems = {sat[0] for sat in satellites}
-    for letter, scale in [(systems.pop() if len(systems) == 1 else "M", "GPS"), ("cc", "ccc")]:
-        yield f"%c {letter:2} cc {scale} ccc" + " cccc" * 4 + " ccccc" * 4
+    step = np.median(np.diff(epochs)) / 1e9 if len(epochs) > 1 else _USUAL_STEP
+    days, into_day = divmod(first, _DAY)
+    mjd, fraction = _MJD_OF_1970 + days, into_day / _DAY
+    return f"## {week:4d} {second:15.8f} {step:14.8f} {mjd:5d} {fraction:15.13f}"
+
+# %% ../../nbs/library/formats/sp3_writer.ipynb #cf598e23
+_PER_LINE, _LEAST_LINES = 17, 5
+_UNUSED = "  0"
+
+
+def _satellite_lines(satellites: list[str]) -> Iterator[str]:
+    lines = max(_LEAST_LINES, math.ceil(len(satellites) / _PER_LINE))
+    for line in range(lines):
+        names = satellites[line * _PER_LINE : (line + 1) * _PER_LINE]
+        count = len(satellites) if line == 0 else ""
+        yield f"+  {count:>3}   " + "".join(names) + _UNUSED * (_PER_LINE - len(names))
+    yield from ["++       " + _UNUSED * _PER_LINE] * lines
+
+# %% ../../nbs/library/formats/sp3_writer.ipynb #6a2887fb
+def _word(text: str, width: int) -> str:
+    """The text if it is plain and no longer than `width`; or else nothing."""
+    return text if len(text) <= width and re.fullmatch(r"[\w ]*", text, re.ASCII) else ""
+
+
+def _header(table: Table, mode: str, precise: PreciseOrbits | None) -> Iterator[str]:
+    """The header for a table that was made from these precise orbits, or from broadcast ones."""
+    origin, model = "WGS84 BCT     ", ""
+    if precise is not None:
+        origin = f"{_word(precise.frame, 5):5} FIT {_word(precise.agency, 4):>4}"
+        model = _word(precise.antenna_model, 20)
+    systems = {sat[0] for sat in table.satellites}
+    system = systems.pop() if len(systems) == 1 else "M"
+
+    yield f"#d{mode}{_date(int(table.epochs[0]))} {len(table.epochs):7d} ORBIT {origin}"
+    yield _time_line(table.epochs)
+    yield from _satellite_lines(table.satellites)
+    yield f"%c {system}  cc GPS ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc"
+    yield "%c cc cc ccc ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc"
     yield from ["%f  0.0000000  0.000000000  0.00000000000  0.000000000000000"] * 2
     yield from ["%i    0    0    0    0      0      0      0      0         0"] * 2
     yield "/* Written by gps_nb"
-    yield f"/* PCV:{model}" if model and _word(model, 20) else "/*"
+    yield f"/* PCV:{model}" if model else "/*"
     yield from ["/*"] * 2
+
+# %% ../../nbs/library/formats/sp3_writer.ipynb #9150c8ac
+_NO_CLOCK = 999_999.999999
 
 
 def _line(start: str, vector: Floats, clock: float) -> str:
@@ -63,20 +91,46 @@ def _line(start: str, vector: Floats, clock: float) -> str:
     return start + "".join(f"{number:14.6f}" for number in numbers)
 
 
+def _with_flags(line: str, flags: int) -> str:
+    for flag, (column, letter) in FLAG_COLUMNS.items():
+        if flags & flag:
+            line = line.ljust(column) + letter
+    return line
+
+
 def _body(table: Table, mode: str) -> Iterator[str]:
     for column, t in enumerate(table.epochs.tolist()):
         yield f"*  {_date(t)}"
         for row, sat in enumerate(table.satellites):
-            line = _line(
-                f"P{sat}", table.positions[row, column] / 1000, table.clocks[row, column] * 1e6
-            )
-            for flag, (place, letter) in FLAG_COLUMNS.items():
-                if table.flags[row, column] & flag:
-                    line = line.ljust(place) + letter
-            yield line
+            at = row, column
+            line = _line(f"P{sat}", table.positions[at] / 1000, table.clocks[at] * 1e6)
+            yield _with_flags(line, int(table.flags[at]))
             if mode == "V":
-                yield _line(f"V{sat}", table.velocities[row, column] * 10, np.nan)
-    yield "EOF\n"
+                yield _line(f"V{sat}", table.velocities[at] * 10, np.nan)
+    yield "EOF"
+
+# %% ../../nbs/library/formats/sp3_writer.ipynb #52720517
+def _copied(precise: PreciseOrbits, names: list[str]) -> Table:
+    whole = interpolator_of(precise).table
+    rows = np.searchsorted(whole.satellites, names)
+    return Table(
+        satellites=names,
+        epochs=whole.epochs,
+        positions=whole.positions[rows],
+        velocities=whole.velocities[rows],
+        clocks=whole.clocks[rows],
+        flags=whole.flags[rows],
+        steps=whole.steps[rows],
+    )
+
+
+def _tabulated(orbits: PreciseOrbits | BroadcastOrbits, names: list[str], t: Times) -> Table:
+    table = Table.empty(names, t.view(np.int64), step=0.0)
+    table.positions[:] = orbits.position(names, t)
+    table.clocks[:] = orbits.clock(names, t)
+    if isinstance(orbits, PreciseOrbits):
+        carry_flags(interpolator_of(orbits).table, table)
+    return table
 
 
 def write_sp3(
@@ -93,22 +147,18 @@ def write_sp3(
     """
     names = orbits.satellites if satellites is None else sorted(set(Query(satellites, []).names))
     precise = orbits if isinstance(orbits, PreciseOrbits) else None
-    if times is None and precise is None:
+    if times is not None:
+        t = np.unique(read_times(times))
+    elif precise is not None:
+        t = precise.epochs
+    else:
         raise ValueError("broadcast orbits have no epochs of their own: give times=")
-    t = precise.epochs if precise and times is None else np.unique(read_times(times))
     if not len(t) or not names:
         raise ValueError("there is nothing to write")
-    if precise and times is None and set(names) <= set(precise.satellites):
-        whole, rows = interpolator_of(precise).table, np.searchsorted(precise.satellites, names)
-        arrays = (whole.positions, whole.velocities, whole.clocks, whole.flags, whole.steps)
-        table = Table(names, whole.epochs, *cast(Any, (array[rows] for array in arrays)))
+    if precise is not None and times is None and set(names) <= set(precise.satellites):
+        table = _copied(precise, names)
     else:
-        table = Table.empty(names, t.view(np.int64), 0.0)
-        table.positions[:], table.clocks[:] = orbits.position(names, t), orbits.clock(names, t)
-        if precise:
-            carry_flags(interpolator_of(precise).table, table)
+        table = _tabulated(orbits, names, t)
     mode = "P" if np.isnan(table.velocities).all() else "V"
-    source = ("WGS84", "", "")
-    if precise:
-        source = (precise.frame, precise.agency or " ", precise.antenna_model)
-    save(target, "\n".join([*_header(table, mode, *source), *_body(table, mode)]).encode())
+    lines = [*_header(table, mode, precise), *_body(table, mode)]
+    save(target, ("\n".join(lines) + "\n").encode())
