@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 REQUIREMENTS := settings.ini pyproject.toml constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lab book bench sync export lint
+.PHONY: demo test lab book bench faults sync export lint
 
 demo: .venv/has-base
 	$(BIN)/gps-nb example --plot g21.png
@@ -22,6 +22,10 @@ book: .venv/has-all
 
 bench: .venv/has-all
 	$(BIN)/python -m tools.bench
+
+# Plants faults in a copy of the package, to see how many the tests catch. Try FAULTS=--help.
+faults: .venv/has-all
+	$(BIN)/python -m tools.plant_faults $(FAULTS)
 
 # After an edit. NB names the notebooks to run again; the default is all of them.
 sync: .venv/has-all
