@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import inspect
 import io
 import lzma
 import re
@@ -153,6 +154,11 @@ def test_the_size_limit(pack):
     assert len(made_up.read_nav(pack(data), max_bytes=len(data))) == 12
     with pytest.raises(gps.FormatError, match="max_bytes"):
         made_up.read_nav(pack(data), max_bytes=len(data) - 1)
+
+
+@pytest.mark.parametrize("read", [gps.read_nav, gps.read_sp3, gps.read_antex])
+def test_the_default_limit(read):
+    assert inspect.signature(read).parameters["max_bytes"].default == 256_000_000
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")

@@ -13,8 +13,8 @@ A                                                           PCV TYPE / REFANT
 Made up for a test                                          COMMENT
                                                             END OF HEADER
                                                             START OF ANTENNA
-BLOCK IIA           G07                 G037      1993-032A TYPE / SERIAL NO
-                    MADE UP                  0    29-JAN-17 METH / BY / # / DATE
+BLOCK IIA           G07                 G137      1993-999Z TYPE / SERIAL NO
+                    MADE UP                  0    13-FEB-21 METH / BY / # / DATE
      0.0                                                    DAZI
      0.0   2.0   1.0                                        ZEN1 / ZEN2 / DZEN
      2                                                      # OF FREQUENCIES
@@ -23,7 +23,7 @@ BLOCK IIA           G07                 G037      1993-032A TYPE / SERIAL NO
 IGS20_2290                                                  SINEX CODE
    G01                                                      START OF FREQUENCY
     279.10    -12.30   2345.60                              NORTH / EAST / UP
-   NOAZI   -0.80   -0.90   -0.70
+   NOAZI   -4.10   -4.20   -4.30
    G01                                                      END OF FREQUENCY
    G02                                                      START OF FREQUENCY
     268.20     23.40   2456.70                              NORTH / EAST / UP
@@ -38,7 +38,7 @@ IGS20_0001                                                  SINEX CODE
    G01                                                      END OF FREQUENCY
                                                             END OF ANTENNA
                                                             START OF ANTENNA
-A NAME OF 20 LETTERSE11                 E1234567892011-060A TYPE / SERIAL NO
+A NAME OF 20 LETTERSE11                 E1234567892011-888Y TYPE / SERIAL NO
   2011    10    21     6     7    8.0000000                 VALID FROM
 IGS20_2290X                                                 SINEX CODE
    E05                                                      START OF FREQUENCY
@@ -57,7 +57,7 @@ def test_every_field():
     assert antennas.model == "IGS20_2290"
     assert table[["sat", "block", "svn"]].to_numpy().tolist() == [
         ["E11", "A NAME OF 20 LETTERS", "E123456789"],
-        ["G07", "BLOCK IIA", "G037"],
+        ["G07", "BLOCK IIA", "G137"],
     ]
     periods = [
         ["2011-10-21T06:07:08", "2200-01-01"],

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gps_nb as gps
-from gps_nb._formats.columns import fortran_numbers, text_columns
+from gps_nb._formats.columns import fixed_numbers, fortran_numbers, text_columns
 from tests import samples
 from tests.made_up import G21, NOON, R01, after, day, moved, read_nav, rinex, with_field
 
@@ -35,6 +35,17 @@ def test_numbers_are_read_exactly(value, letter):
     assert values[0] == float(text) and not bad[0]
 
 
+def test_usual_numbers_never_go_the_slow_way(monkeypatch):
+    monkeypatch.setattr("gps_nb._formats.columns._any_number", None)
+    text = b" 1.250000000000E+03\n-9.750000000000d-30\n -.500000000000D+01\n" + b" " * 19 + b"7"
+    values, _ = fortran_numbers(text_columns(text)[:20], last_line=3)
+    np.testing.assert_array_equal(values, [1250, -9.75e-30, -5, np.nan])
+    values, _ = fixed_numbers(text_columns(b"-123456.789012\n     -1.500000\n1234567.000001"))
+    assert values.tolist() == [-123456.789012, -1.5, 1234567.000001]
+    skipped = rinex([G21], 4) + b"> STO G   LNAV\n    2022 01 01 00 00 00 GPUT\n"
+    assert read_nav(skipped).report.skipped == {"STO": 1}
+
+
 def test_blank_and_spare_fields_move_nothing():
     data = with_field(with_field(with_field(ONE, 5, 1, ""), 7, 2, "junk"), 7, 3, "0.5-269")
     assert only(data) == only(ONE)
@@ -42,7 +53,7 @@ def test_blank_and_spare_fields_move_nothing():
 
 
 def test_a_needed_field_may_not_be_blank():
-    with pytest.raises(gps.FormatError, match="line 7: e of G21: it is blank"):
+    with pytest.raises(gps.FormatError, match=r"line 7: e of G21: it is blank$"):
         read_nav(with_field(ONE, 2, 1, ""))
 
 
