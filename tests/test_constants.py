@@ -82,6 +82,20 @@ def test_constants_of_nature_and_of_the_earth():
     assert (systems.GLONASS_RADIUS, systems.GLONASS_J2) == (6_378_136, 1.08262575e-3)
 
 
+def test_the_built_in_example():
+    """The record as broadcast, and its distance (m) from each published position."""
+    nav, sp3 = gps.example()
+    assert (G21.af0, G21.af1, G21.tgd) == (1.55137851834e-4, 9.09494701773e-13, -1.02445483208e-8)
+    assert (G21.iode, G21.health, G21.toe) == (13, 0, NOON)
+    assert G21.other == {"iodc": 13, "fit_interval": 4, "sent_seconds": 560_286, "accuracy": 2}
+    assert (sp3.epochs == after(range(-7200, 7201, 900))).all()
+    miss = np.linalg.norm(nav.position(21, sp3.epochs) - sp3.position(21, sp3.epochs), axis=-1)
+    assert miss.round(3).tolist() == [
+        1.286, 2.056, 2.580, 2.495, 2.081, 1.644, 1.392, 1.330, 1.342,
+        1.396, 1.545, 1.773, 1.973, 2.028, 1.873, 1.543, 1.346,
+    ]  # fmt: skip
+
+
 def test_nothing_is_left_out():
     assert list(systems.SYSTEMS) == list(CONSTANTS) and list(systems.MESSAGES) == list(RULES)
     assert systems.STATE_VECTOR_SYSTEMS == "RS"
