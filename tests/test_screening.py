@@ -22,6 +22,12 @@ def clean_day():
     return list(samples.nav(samples.RINEX_2023))
 
 
+@cache
+def real_day(sat):
+    records = [r for r in clean_day() if r.sat == sat and r.message != "INAV"]
+    return sorted(records, key=lambda r: r.toe)
+
+
 SHAPES = {"G": (5153.6, 0.96), "E": (5440.6, 0.98), "C": (5282.6, 0.96), "J": (6493, 0.72),
           "I": (6493, 0.5)}  # fmt: skip
 
@@ -50,8 +56,7 @@ def made_up_day(sat, place):
 def pair(request):
     """The records of two satellites, each in order of time."""
     if request.param in PAIRS:
-        usable = sorted((r for r in clean_day() if r.message != "INAV"), key=lambda r: r.toe)
-        own, other = ([r for r in usable if r.sat == sat] for sat in PAIRS[request.param])
+        own, other = map(real_day, PAIRS[request.param])
     else:
         own, other = map(made_up_day, PAIRS[request.param[-1]], (0, 2))
     assert len(own) > 10 and not gps.BroadcastOrbits(own + other).report.screened
