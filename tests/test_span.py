@@ -5,15 +5,17 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
+import numpy as np
 import pandas as pd
 import pytest
 from dask.distributed import Client
 
 import gps_nb as gps
 from tests.archive import day_files
-from tests.made_up import antex_text
+from tests.made_up import G21, after, antex_text, day, moved
 
 DAYS = ["2022-11-25", "2022-11-26", "2022-11-27", "2022-11-28"]
 
@@ -44,7 +46,7 @@ def test_every_executor_gives_the_same_table(days, tmp_path):
 
 def test_a_span_is_the_sum_of_its_days(days, tmp_path):
     files = [gps.fetch(date) for date in DAYS]
-    results = [gps.compare(gps.read_nav(day.nav), gps.read_sp3(day.sp3)) for day in files]
+    results = [gps.compare(gps.read_nav(one.nav), gps.read_sp3(one.sp3)) for one in files]
     distance = pd.concat(result.to_dataframe() for result in results)["distance"]
     row = run(tmp_path).summary().loc["G"]
     assert row[["n", "rms_3d", "max_3d"]].tolist() == pytest.approx(
@@ -150,6 +152,57 @@ def test_options_reach_each_day(days, tmp_path):
     with pytest.warns(gps.OrbitWarning, match="no satellite has both orbits"):
         span = run(tmp_path / "none", message="CNAV")
     assert len(span.missing) == 4 and span.daily().empty
+
+
+@pytest.mark.parametrize(
+    ("progress", "terminal", "shown"),
+    [(True, True, True), (False, True, False), (True, False, False)],
+)
+def test_progress_is_one_bar_and_only_on_a_terminal(
+    days, monkeypatch, capsys, progress, terminal, shown
+):
+    for name in ("TTY_COMPATIBLE", "TTY_INTERACTIVE", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+    if terminal:
+        monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    gps.compare_days(DAYS[0], DAYS[0], **({} if progress else {"progress": False}))
+    out, err = capsys.readouterr()
+    assert not out and ("days" in err) == bool(err) == shown and "BRDC" not in err
+
+
+@pytest.fixture
+def folder_of_files(archive, tmp_path, monkeypatch):
+    """A data folder whose SP3 runs from 2022-01-01 00:00 to the next midnight inclusive."""
+    (data := tmp_path / "data").mkdir()
+    monkeypatch.setenv("GPS_NB_DATA", str(data))
+    records = [*day(), moved(G21, 43_200)]
+    times = after(np.arange(-43_200, 43_201, 900))
+    gps.write_sp3(gps.BroadcastOrbits(records), data / "igs21906.sp3", times=times)
+    records[3] = replace(records[3], m0=0.0)
+    gps.write_nav(records, data / "BRDC00IGS_R_20220010000_01D_MN.rnx")
+    return data
+
+
+def test_the_next_midnight_is_left_out_and_screening_can_be_turned_off(folder_of_files):
+    for options, expected in [({}, [96, 0]), ({"screen": False}, [88, 8])]:
+        summary = gps.compare_days("2022-01-01", "2022-01-01", **options).summary()
+        assert summary.loc["G", ["n", "outliers"]].tolist() == expected
+
+
+def test_auto_takes_the_antex_that_the_sp3_names(folder_of_files):
+    sp3 = gps.read_sp3(folder_of_files / "igs21906.sp3")
+    sp3.antenna_model = "IGS14_2178"
+    gps.write_sp3(sp3, folder_of_files / "igs21906.sp3")
+    (folder_of_files / "igs14_2178.atx").write_text(antex_text([("G21", 2020, 1500, 1500)]))
+    span = gps.compare_days("2022-01-01", "2022-01-01", "auto")
+    assert span.notes[1].startswith("At the centre of mass, with IGS14_2178")
+
+
+def test_mirrors_reach_each_day(days):
+    with pytest.warns(gps.OrbitWarning, match="1 day missing"):
+        gps.compare_days(DAYS[0], DAYS[0], mirrors=[days.url("empty")])
+    assert {mood for mood, _ in days.requests} == {"empty"}
 
 
 def test_another_runs_files_are_left_alone(days, tmp_path):
