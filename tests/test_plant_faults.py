@@ -78,6 +78,13 @@ def test_each_kind_of_site_and_what_is_left_alone(tmp_path):
     ]
 
 
+def test_a_dropped_constant_can_still_be_imported(tmp_path):
+    (tmp_path / "a.py").write_text("KEPT = 'k'\nKEPT, LOST = 'ab'\n")
+    module, names = Module(tmp_path, "a.py"), {}
+    exec(module.with_fault(module.faults()[1]), names)
+    assert (names["KEPT"], names["LOST"]) == ("k", None)
+
+
 def test_verdicts_and_resuming(run, tmp_path, capsys):
     run(*[f"toy/__init__.py:{line}" for line in (2, 5, 7, 9, 14)])
     assert "Caught 8 of 11 (72.7%), 0 by a hang." in capsys.readouterr().out

@@ -112,6 +112,17 @@ def brief(node: ast.AST) -> str:
     return text if len(text) <= 70 else f"{text[:45]} ... {text[-20:]}"
 
 
+def placeholder(statement: ast.AST) -> ast.AST:
+    """What stands for a statement that is dropped from the top level of a module.
+
+    A name that it alone defined is None. Were it gone, the notebook's test would fail merely
+    because the export lacks a name of the notebook.
+    """
+    names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+    stored = [name.id for name in names if isinstance(name.ctx, ast.Store)]
+    return ast.parse(f"globals().update(dict.fromkeys({stored}) | globals())").body[0]
+
+
 class Replacer(ast.NodeTransformer):
     def __init__(self, old: ast.AST, new: ast.AST) -> None:
         self.old, self.new = old, new
@@ -164,6 +175,8 @@ class Module:
 
     def with_fault(self, fault: Fault) -> CodeType:
         old, new, *_ = self.sites[fault.number]
+        if isinstance(new, ast.Pass) and old in self.tree.body:
+            new = placeholder(old)
         return self.compiled(Replacer(old, new))
 
     def with_probes(self, first: int) -> CodeType:
