@@ -23,6 +23,7 @@ from gps_nb._formats.columns import (
     column_texts,
     fixed_numbers,
     is_blank,
+    is_one_of,
     quoted,
     text_columns,
 )
@@ -99,7 +100,9 @@ class _Lines:
         self.columns = text_columns(data)
         self.marks = self.columns[0]
         self.epochs = np.flatnonzero(self.marks == ord("*"))
-        self.ends = np.flatnonzero(column_texts(self.columns[:3]) == b"EOF")
+        self.entries = np.flatnonzero((self.marks == ord("P")) | (self.marks == ord("V")))
+        with_e = np.flatnonzero(self.marks == ord("E"))
+        self.ends = with_e[column_texts(self.columns[:3, with_e]) == b"EOF"]
 
     def fault(self, lines: Integers, cause: str) -> None:
         """Report lines. The text of each takes the place of {} in `cause`."""
@@ -109,9 +112,9 @@ class _Lines:
 
 
 def _report_strays(lines: _Lines) -> None:
-    others = np.flatnonzero(~np.isin(lines.marks, list(b"*PV/%")))
+    others = np.flatnonzero(~is_one_of(lines.marks, b"*PV/%"))
     columns = lines.columns[:, others]
-    known = is_blank(columns) | np.isin(column_texts(columns[:2]), [b"EP", b"EV", b"EO"])
+    known = is_blank(columns) | ((columns[0] == ord("E")) & is_one_of(columns[1], b"PVO"))
     strays = others[~known]
     if len(lines.ends):
         strays = strays[strays < lines.ends[-1]]
@@ -129,8 +132,8 @@ def _reading(line: bytes) -> int:
     found = _EPOCH.fullmatch(line)
     if not found:
         return _NO_DATE
-    *whole_fields, seconds = found.groups()
-    year, month, day, hour, minute = map(int, whole_fields)
+    year, month, day, hour, minute = map(int, found.groups()[:5])
+    seconds = found[6]
     if not (1970 < year <= 2200 and 1 <= month <= 12 and 1 <= day <= 32):
         return _NO_DATE
     if seconds == b"." or hour > 24 or minute > 60 or float(seconds) > 61:
@@ -219,7 +222,7 @@ def _until_repeated(lines: _Lines, entries: _Entries) -> _Entries:
 
 def _entries(lines: _Lines, good_epochs: Flags) -> tuple[list[str], _Entries]:
     """The satellites, and the entries that have a satellite and a time."""
-    at = np.flatnonzero((lines.marks == ord("P")) | (lines.marks == ord("V")))
+    at = lines.entries
     satellites, rows = _satellites(lines, at)
     epochs = np.searchsorted(lines.epochs, at) - 1
     entries = _Entries(at, epochs, rows, lines.marks[at] == ord("P"))
@@ -277,8 +280,8 @@ def _table(lines: _Lines, scale: str) -> Table | None:
     """The values, in m and s at GPS times; None if there are none."""
     t, good = _epochs(lines, scale)
     satellites, entries = _entries(lines, good)
-    entry_lines = np.count_nonzero((lines.marks == ord("P")) | (lines.marks == ord("V")))
-    if not len(entries.line) or len(satellites) * good.sum() > _MAX_PLACES_PER_ENTRY * entry_lines:
+    places = len(satellites) * good.sum()
+    if not len(entries.line) or places > _MAX_PLACES_PER_ENTRY * len(lines.entries):
         return None
     table = Table.empty(satellites, t[good], _usual_step(t[good]))
     column_of_epoch = np.cumsum(good) - 1
