@@ -68,8 +68,7 @@ def _table_lines(columns: Sequence[str], rows: Iterator[list[str]]) -> Iterator[
     long_and_fits = len(page) == _PAGE and len(parts) == 1
     if long_and_fits or not page or not sys.stdout.isatty():
         for row in chain([columns], page, rows):
-            cells = (cell.rjust(width) for cell, width in zip(row, widths, strict=True))
-            yield (" " * _GAP).join(cells)
+            yield (" " * _GAP).join(map(str.rjust, row, widths))
         return
     between: list[str] = []  # nothing before the first part, and an empty line before the others
     while page:
