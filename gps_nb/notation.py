@@ -7,7 +7,7 @@ __all__ = ['mu', 'omega_e', 'c', 't', 'toe', 'tk', 'sqrt_a', 'e', 'm0', 'delta_n
            'cuc', 'cus', 'crc', 'crs', 'cic', 'cis', 'a_dot', 'n_dot', 'af0', 'af1', 'af2', 'a', 'n', 'M', 'E', 'f',
            'Phi', 'du', 'dr', 'di', 'u', 'r', 'i', 'x', 'y', 'L', 'X', 'Y', 'Z', 'symbol', 'latex', 'table']
 
-# %% ../nbs/library/notation.ipynb #8d3ade44
+# %% ../nbs/library/notation.ipynb #eb53397b
 from typing import Any
 
 import sympy as sp
@@ -39,7 +39,7 @@ def latex(expression: Any) -> str:
     settings = {"symbol_names": _TEX, "inv_trig_style": "full", "fold_func_brackets": True}
     return str(_Printer(settings).doprint(expression))
 
-
+# %% ../nbs/library/notation.ipynb #725b8504
 def table() -> str:
     """The table of notation, in Markdown."""
     head = [("Symbol", "In code", "Meaning", "Unit", "RINEX field"), ("---",) * 5]

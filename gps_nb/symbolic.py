@@ -5,53 +5,34 @@
 # %% auto #0
 __all__ = ['kepler_equation', 'equations', 'position']
 
-# %% ../nbs/library/symbolic.ipynb #87911618
+# %% ../nbs/library/symbolic.ipynb #700f616b
 from typing import Any
 
 import sympy as sp
 
 from . import notation as s
-from . import steps
-from ._book.checks import on_symbols
+from ._equations.equation import written_out
+from ._equations.kepler import KEPLER
+from ._equations.model import MODERN
+from ._equations.steps import by_age, ten_steps
 
 
 def kepler_equation() -> Any:
-    """Step 3: the expression that is zero when `E` is the eccentric anomaly."""
-    from gps_nb._orbit.kepler import fixed_point_step
+    """Step 3, equation (3.2): the expression that is zero when `E` is the eccentric anomaly."""
+    return KEPLER[s.M] - s.M
 
-    return s.E - on_symbols(fixed_point_step, s.E, s.M, s.e)
-
-
+# %% ../nbs/library/symbolic.ipynb #50064ffb
 def equations(rates: bool = False) -> dict[Any, Any]:
     """Each quantity of the ten steps, in order, in terms of those before it.
 
     The keys are symbols of `gps_nb.notation`. `E` has no entry: see `kepler_equation`.
     With `rates`, the modern messages' `a_dot` and `n_dot` are included.
     """
-    a, n = (s.a + s.a_dot * s.tk, s.n + s.n_dot * s.tk / 2) if rates else (s.a, s.n)
-    harmonics = (s.cuc, s.cus, s.crc, s.crs, s.cic, s.cis)
-    orbit = (s.Phi, s.E, a, s.e, s.i0, s.idot, s.tk, s.du, s.dr, s.di)
-    calls: list[tuple[list[Any], Any, tuple[Any, ...]]] = [
-        ([s.n], steps.mean_motion, (s.a, s.delta_n, s.mu)),
-        ([s.M], steps.mean_anomaly, (s.m0, n, s.tk)),
-        ([s.f], steps.true_anomaly, (s.E, s.e)),
-        ([s.Phi], steps.argument_of_latitude, (s.f, s.omega)),
-        ([s.du, s.dr, s.di], steps.harmonic_corrections, (s.Phi, *harmonics)),
-        ([s.u, s.r, s.i], steps.corrected_orbit, orbit),
-        ([s.x, s.y], steps.plane_position, (s.r, s.u)),
-        ([s.L], steps.node_longitude, (s.omega0, s.omega_dot, s.toe + s.tk, s.toe, s.omega_e)),
-        ([s.X, s.Y, s.Z], steps.earth_fixed_position, (s.x, s.y, s.i, s.L)),
-    ]
-    lines: dict[Any, Any] = {}
-    for names, step, arguments in calls:
-        result = on_symbols(step, *arguments)
-        lines.update(zip(names, result if len(names) > 1 else [result], strict=True))
+    lines = by_age(ten_steps() | MODERN if rates else ten_steps())
+    del lines[s.E]
     return lines
 
-
+# %% ../nbs/library/symbolic.ipynb #5e2bed69
 def position() -> Any:
     """The Earth-fixed position as one column, in terms of the elements, `tk` and `E`."""
-    column = sp.Matrix([s.X, s.Y, s.Z])
-    for name, value in reversed(equations().items()):
-        column = column.xreplace({name: value})
-    return column
+    return written_out(sp.Matrix([s.X, s.Y, s.Z]), equations())

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
-from gps_nb._orbit.jacobian import starting_elements
+from gps_nb._orbit.fitting import starting_elements
 from tests import samples
 from tests.made_up import G21, R01, after, day, moved
 

@@ -6,24 +6,21 @@ Without names it runs every notebook. It does so too if an equation has changed,
 print that equation or a number made from it.
 """
 
+import io
 import os
 import re
-import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 
 import nbformat
 from nbclient.exceptions import CellExecutionError
 
 from tools.export import PACKAGE, export, exported_modules
-from tools.notebooks import NOTEBOOKS, ROOT, read, run_in_kernel
+from tools.notebooks import NOTEBOOKS, ROOT, read, run_here, run_in_kernel
 
 _NO_SAMPLE = "it needs a sample that is not here, so its outputs stay as they were"
-_GENERATE = (
-    "import sys; from pathlib import Path; from tools.notebooks import read, run_here;"
-    "path = Path(sys.argv[1]); run_here(read(path), path.parent)"
-)
 
 
 def _equations() -> dict[Path, bytes]:
@@ -34,20 +31,21 @@ def _equations() -> dict[Path, bytes]:
     }
 
 
+def _run_generators(paths: list[Path]) -> None:
+    os.environ |= {"GPS_NB_REGEN": "all", "MPLBACKEND": "agg"}
+    for path in paths:
+        # An example may fail on code that is still stale. If it fails later, `refresh` says why.
+        with suppress(Exception), redirect_stdout(io.StringIO()):
+            run_here(read(path), path.parent)
+
+
 def regenerate() -> list[Path]:
     """Rewrite each generated cell that its equations no longer give. Returns the notebooks."""
-    rewritten = []
-    for path in NOTEBOOKS:
-        before = path.read_bytes()
-        if b"# Generated from" not in before:
-            continue
-        # A process of its own sees the fresh export. If the run fails, `refresh` will say why.
-        environment = os.environ | {"GPS_NB_REGEN": "all", "MPLBACKEND": "agg"}
-        command = [sys.executable, "-c", _GENERATE, str(path)]
-        subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, check=False)
-        if path.read_bytes() != before:
-            rewritten.append(path)
-    return rewritten
+    before = {path: path.read_bytes() for path in NOTEBOOKS}
+    generators = [path for path in NOTEBOOKS if b'"# Generated from' in before[path]]
+    with ProcessPoolExecutor(1) as fresh:  # a new process imports the latest export
+        fresh.submit(_run_generators, generators).result()
+    return [path for path in generators if path.read_bytes() != before[path]]
 
 
 def refresh(path: Path) -> str | None:
@@ -66,10 +64,11 @@ def refresh(path: Path) -> str | None:
 def main() -> int:
     before = _equations()
     export()
-    rewritten = regenerate()
-    for path in rewritten:
-        print(f"{path.relative_to(ROOT)}: generated code was rewritten")
-    if rewritten:
+    rewritten = False
+    while renewed := regenerate():  # again, since one generated cell may build on another
+        for path in renewed:
+            print(f"{path.relative_to(ROOT)}: generated code was rewritten")
+        rewritten = True
         export()
     paths = [Path(name).resolve() for name in sys.argv[1:]]
     if not paths or rewritten or _equations() != before:

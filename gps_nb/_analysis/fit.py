@@ -19,7 +19,7 @@ from .._core.report import TextDisplay
 from .._core.systems import STATE_VECTOR_SYSTEMS, SYSTEMS, satellite_name
 from .._core.time_input import TimeLike, nanoseconds, time_text
 from .._core.timescales import SECOND, duration, gps_to_scale, split_week
-from .._orbit.jacobian import fit_elements, starting_elements
+from .._orbit.fitting import fit_elements, starting_elements
 from .._orbit.model import PARAMETERS, Elements, keplerian_position
 from .._precise.orbits import PreciseOrbits, interpolator_of
 

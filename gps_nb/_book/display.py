@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['use_book_style', 'show', 'slider']
 
-# %% ../../nbs/library/book/display.ipynb #5f381347
+# %% ../../nbs/library/book/display.ipynb #d1f89bd0
 import os
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -16,6 +16,7 @@ import numpy as np
 from cycler import cycler
 
 from .._drawing.style import PALETTE
+from .._equations.equation import Equation
 from ..notation import latex
 
 
@@ -29,7 +30,7 @@ def use_book_style() -> None:
     plt.rc("legend", frameon=False)
     np.set_printoptions(suppress=True, precision=3)
 
-
+# %% ../../nbs/library/book/display.ipynb #636d2d43
 def show(equations: dict[Any, Any], number: str = "") -> None:
     """Typeset `{left: right}` pairs under one equation number. A string is taken as TeX."""
     from IPython.display import Latex, display
@@ -38,10 +39,12 @@ def show(equations: dict[Any, Any], number: str = "") -> None:
         return side if isinstance(side, str) else latex(side)
 
     rows = r" \\[4pt] ".join(f"{tex(left)} &= {tex(right)}" for left, right in equations.items())
+    if not number and isinstance(equations, Equation):
+        number = equations.number
     tag = rf"\tag{{{number}}}" if number else ""
     display(Latex(rf"$$\begin{{aligned}}{rows}\end{{aligned}}{tag}$$"))
 
-
+# %% ../../nbs/library/book/display.ipynb #ee669555
 def slider(draw: Callable[..., object], **ranges: tuple[float, float, float, float]) -> None:
     """Call `draw` with a slider for each `name=(start, least, greatest, step)`.
 

@@ -5,38 +5,53 @@
 # %% auto #0
 __all__ = ['Evaluator']
 
-# %% ../../nbs/library/broadcast/evaluation.ipynb #9bbe8e2b
+# %% ../../nbs/library/broadcast/evaluation.ipynb #a9ef4dc4
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from .records import Records
 from .._core.arrays import Floats, Integers, blocks
 from .._core.query import Where
-from .._orbit import clock, fast, model, state_vector
+from .._orbit import clock, fast, integration, model, state_vector
+from .._orbit.shortcuts import within_bounds
 
 _FAST, _TILTED, _PLAIN, _GLONASS, _SBAS = range(5)  # the first three are Keplerian
+_ORDERS = {"position": 0, "velocity": 1, "acceleration": 2}
+
+# %% ../../nbs/library/broadcast/evaluation.ipynb #b58000de
+def _by_plain_steps(records: Records, index: Integers, tk: Floats, order: int) -> Floats:
+    values = np.empty((len(tk), 3))
+    for part in blocks(len(index), fast.BLOCK):
+        p = records.elements(index[part])
+        if order == 0:
+            values[part] = model.keplerian_position(p, tk[part])
+        else:
+            values[part] = model.keplerian_rates(p, tk[part])[order - 1]
+    return values
 
 
-class Evaluator:
-    """The models, applied to one table. Times are nanoseconds of GPS time."""
+def _by_integration(
+    records: Records, index: Integers, tk: Floats, order: int, step: float
+) -> Floats:
+    sent = records.states(slice(None))
+    if order < 2:
+        return integration.glonass_motion(*sent, index, tk, order, step)
+    position = integration.glonass_motion(*sent, index, tk, 0, step)
+    velocity = integration.glonass_motion(*sent, index, tk, 1, step)
+    return state_vector.glonass_acceleration(position, velocity, lunisolar=sent[2][index])
+
+# %% ../../nbs/library/broadcast/evaluation.ipynb #225d32b4
+class _Motion:
+    """Sends each record of a table to its model."""
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        p = model.Elements(*records.element_table)
-        cases = [records.of("S"), records.of("R"), ~fast.within_bounds(p), p.tilted == 1]
+        p = records.elements(slice(None))
+        cases = [records.of("S"), records.of("R"), ~within_bounds(p), p.tilted == 1]
         self._model = np.select(cases, [_SBAS, _GLONASS, _PLAIN, _TILTED], _FAST).astype(np.int8)
         self._only_fast = not self._model.any()
-
-    @cached_property
-    def _constants(self) -> Floats:
-        with np.errstate(all="ignore"):  # records that cannot be computed are never selected
-            return fast.kernel_table(model.Elements(*self.records.element_table))
-
-    def constants(self, k: int) -> list[float] | None:
-        """What `fast_position` needs of a record; None if that alone does not give its position."""
-        return self._constants[:, k].tolist() if self._model[k] == _FAST else None
+        self._kernels: dict[int, fast.Kernel] = {}
 
     def _by_model(self, index: Integers) -> Iterator[tuple[int, Where]]:
         if self._only_fast or not (models := self._model[index]).any():
@@ -47,42 +62,27 @@ class Evaluator:
             if len(at):
                 yield which, slice(None) if len(at) == len(index) else at
 
-    def _state(self, which: int, index: Integers, tk: Floats, order: int, step: float) -> Floats:
-        sent = self.records.states(slice(None))
+    def _of_one_model(
+        self, which: int, index: Integers, tk: Floats, order: int, step: float
+    ) -> Floats:
         if which == _SBAS:
             return state_vector.sbas_motion(*self.records.states(index), tk)[order]
-        if order < 2:
-            return state_vector.glonass_motion(*sent, index, tk, order, step)
-        position, velocity = (self._state(which, index, tk, lower, step) for lower in (0, 1))
-        return state_vector.glonass_acceleration(position, velocity, sent[2][index])
-
-    def _keplerian(self, which: int, index: Integers, tk: Floats, order: int) -> Floats:
-        if order == 0 and which != _PLAIN:
-            values = fast.fast_positions(self._constants, index, tk)
-            if which == _TILTED:
-                values = model.untilted(self.records.elements(index), tk, values)
-            return values
-        values = np.empty((len(tk), 3))
-        for part in blocks(len(index), fast.BLOCK):
-            p = self.records.elements(index[part])
-            if order == 0:
-                values[part] = model.keplerian_position(p, tk[part])
-            else:
-                values[part] = model.keplerian_rates(p, tk[part])[order - 1]
-        return values
+        if which == _GLONASS:
+            return _by_integration(self.records, index, tk, order, step)
+        if which == _PLAIN or order == 2:
+            return _by_plain_steps(self.records, index, tk, order)
+        if which not in self._kernels:
+            self._kernels[which] = fast.Kernel(self.records.elements(slice(None)), which == _TILTED)
+        return self._kernels[which](index, tk, order)
 
     def motion(
-        self, index: Integers, t: Integers, order: int = 0, step: float = state_vector.STEP
+        self, index: Integers, t: Integers, order: int = 0, step: float = integration.STEP
     ) -> Floats:
-        """Earth-fixed position (m) or its first or second derivative by time."""
+        """Earth-fixed position (m) at GPS times in ns, or its derivative of that `order`."""
         parts = []
         for which, at in self._by_model(index):
-            chosen = index[at]
-            tk = self.records.age(chosen, t[at])
-            if which >= _GLONASS:
-                values = self._state(which, chosen, tk, order, step)
-            else:
-                values = self._keplerian(which, chosen, tk, order)
+            tk = self.records.age(index[at], t[at])
+            values = self._of_one_model(which, index[at], tk, order, step)
             if isinstance(at, slice):
                 return values
             parts.append((at, values))
@@ -91,14 +91,9 @@ class Evaluator:
             result[at] = values
         return result
 
-    def evaluate(self, quantity: str, index: Integers, t: Integers) -> Floats:
-        """ "position", "velocity", "acceleration", "clock", "relativistic clock", or a field."""
-        orders = ("position", "velocity", "acceleration")
-        if quantity in orders:
-            return self.motion(index, t, orders.index(quantity))
-        if quantity in ("clock", "relativistic clock"):
-            return self.clock(index, t, quantity != "clock")
-        return self.records[quantity][index]
+# %% ../../nbs/library/broadcast/evaluation.ipynb #8418ed2b
+class Evaluator(_Motion):
+    """The models, applied to one table. Times are nanoseconds of GPS time."""
 
     def clock(self, index: Integers, t: Integers, relativity: bool) -> Floats:
         """Clock offset (s), with or without the periodic relativistic term."""
@@ -109,9 +104,17 @@ class Evaluator:
         for which, at in self._by_model(index):
             if which < _GLONASS and relativity:
                 p = records.elements(index[at])
-                E = model.anomalies(p, records.age(index[at], t[at]))[2]
+                _, _, E = model.anomalies(p, records.age(index[at], t[at]))
                 offset[at] += clock.relativity_from_elements(p.sqrt_a**2, p.e, E, p.mu)
-            elif which >= _GLONASS and not relativity:  # these polynomials include the term
-                state = (self.motion(index[at], t[at], order) for order in (0, 1))
-                offset[at] -= clock.relativity_from_state(*state)
+            elif which >= _GLONASS and not relativity:
+                position, velocity = (self.motion(index[at], t[at], order) for order in (0, 1))
+                offset[at] -= clock.relativity_from_state(position, velocity)
         return offset
+
+    def evaluate(self, quantity: str, index: Integers, t: Integers) -> Floats:
+        """One of position, velocity, acceleration, clock and relativistic clock; or a field."""
+        if quantity in _ORDERS:
+            return self.motion(index, t, _ORDERS[quantity])
+        if quantity in ("clock", "relativistic clock"):
+            return self.clock(index, t, relativity=quantity != "clock")
+        return self.records[quantity][index]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BroadcastOrbits', 'catalogue_of']
 
-# %% ../../nbs/library/broadcast/orbits.ipynb #3444e886
+# %% ../../nbs/library/broadcast/orbits.ipynb #44cd4d6b
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -13,22 +13,83 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .catalogue import Catalogue
-from .ephemeris import Ephemeris, StateVector, _Record, from_table, to_table
-from .explanation import Explanation, explain_record
+from gps_nb._broadcast.ephemeris import (
+    Ephemeris,
+    StateVector,
+    catalogue_of_record,
+    from_table,
+    to_table,
+)
+from .explanation import Explanation, explain
 from .records import FIELDS, GROUP_DELAYS, Records
 from .timeline import Choice
 from .._core.arrays import Floats
 from .._core.errors import counted
-from .._core.query import Missing, Query, SatLike
+from .._core.query import SatLike
 from .._core.report import Finding, Report, TextDisplay, totals_of
-from .._core.systems import KINDS, satellite_name, system_name
-from .._core.time_input import TimeLike, nanoseconds, time_text
+from .._core.systems import KINDS, system_name
+from .._core.time_input import TimeLike, time_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_DEFAULT = Choice()
 
-class BroadcastOrbits(TextDisplay):
+# %% ../../nbs/library/broadcast/orbits.ipynb #41a72091
+class _Collection(TextDisplay):
+    """Records, and the report of what was screened out."""
+
+    def __init__(self, records: Iterable[Ephemeris | StateVector], *, screen: bool = True) -> None:
+        table = records if isinstance(records, Records) else to_table(list(records))
+        self._catalogue = Catalogue(table, screen)
+        self.report = Report()
+        for k, reason in self._catalogue.verdicts.items():
+            toe, line = np.datetime64(int(table.toe[k]), "ns"), int(table.line[k]) or None
+            self.report.screened.append(
+                Finding(table.file[k], line, reason, str(table.sat[k]), toe)
+            )
+
+    def __len__(self) -> int:
+        return len(self._catalogue.records)
+
+    def __iter__(self) -> Iterator[Ephemeris | StateVector]:
+        """Each record that is not screened out."""
+        records = self._catalogue.records
+        usable = ~self._catalogue.screened & records.computable
+        return (from_table(records, k) for k in np.flatnonzero(usable).tolist())
+
+    @property
+    def satellites(self) -> list[str]:
+        """The sorted names of the satellites that have a record."""
+        return sorted(set(self._catalogue.records.sat.tolist()))
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each record read, in m, s and rad. `toc`, `toe` and `sent` are GPS time."""
+        import pandas as pd
+
+        records = self._catalogue.records
+        columns: dict[str, Any] = {"sat": records.sat}
+        columns["message"] = np.array([message for _, message in KINDS])[records.kind]
+        for name in ("toc", "toe", "sent"):
+            columns[name] = getattr(records, name).view("datetime64[ns]")
+        columns |= {"healthy": records.healthy, "screened": self._catalogue.screened}
+        columns |= {name: records[name] for name in FIELDS if not np.isnan(records[name]).all()}
+        return pd.DataFrame(columns)
+
+    def _lines(self) -> list[str]:
+        records = self._catalogue.records
+        lines = [f"Broadcast orbits: {counted(len(self), 'record')}"]
+        if len(self):
+            first, last = time_text(records.toe.min()), time_text(records.toe.max())
+            lines[0] += f", {first} to {last} GPS time"
+        kinds = sorted(Counter(records.kind.tolist()).items())
+        for system, count in sorted(Counter(sat[0] for sat in self.satellites).items()):
+            messages = ", ".join(f"{n:,} {KINDS[k][1]}" for k, n in kinds if KINDS[k][0] == system)
+            lines.append(f"  {system_name(system):8} {counted(count, 'satellite')}: {messages}")
+        return lines + totals_of(self.report)
+
+# %% ../../nbs/library/broadcast/orbits.ipynb #18feb955
+class BroadcastOrbits(_Collection):
     """Orbits and clocks from broadcast records. `read_nav` makes one; so does a list of records.
 
     Methods take satellites and GPS times, and return `shape(sat) + shape(t)` answers, or with
@@ -39,48 +100,24 @@ class BroadcastOrbits(TextDisplay):
     the system's age limit, and `check_health=False` uses records that are flagged unhealthy.
     """
 
-    def __init__(self, records: Iterable[_Record], *, screen: bool = True) -> None:
-        table = records if isinstance(records, Records) else to_table(list(records))
-        self._records: Records = table
-        self._catalogue = Catalogue(table, screen)
-        self.report = Report()
-        for k, reason in self._catalogue.verdicts.items():
-            toe, line = np.datetime64(int(table.toe[k]), "ns"), int(table.line[k]) or None
-            self.report.screened.append(
-                Finding(table.file[k], line, reason, str(table.sat[k]), toe)
-            )
-
-    def __len__(self) -> int:
-        return len(self._records)
-
-    def __iter__(self) -> Iterator[Ephemeris | StateVector]:
-        """Each record that is not screened out."""
-        usable = ~self._catalogue.screened & self._records.computable
-        return (from_table(self._records, k) for k in np.flatnonzero(usable).tolist())
-
-    @property
-    def satellites(self) -> list[str]:
-        """The sorted names of the satellites that have a record."""
-        return sorted(set(self._records.sat.tolist()))
-
     def position(
         self, sat: SatLike, t: TimeLike, *, paired: bool = False, select: str = "nearest",
         message: str | None = None, max_age: float | None = None, check_health: bool = True,
     ) -> Floats:  # fmt: skip
         """Earth-fixed position of the antenna (m), with X, Y, Z along a last axis."""
-        return self._answer(
-            "position", Query(sat, t, paired), Choice(select, message, max_age, check_health)
-        )
+        choice = (select, message, max_age, check_health)
+        return self._catalogue.answer("position", sat, t, paired, choice)
 
     def velocity(self, sat: SatLike, t: TimeLike, *, paired: bool = False, **choice: Any) -> Floats:
         """Earth-fixed velocity (m/s): the exact derivative of `position`, with its options."""
-        return self._answer("velocity", Query(sat, t, paired), Choice(**choice))
+        chosen = Choice(**choice) if choice else _DEFAULT
+        return self._catalogue.answer("velocity", sat, t, paired, chosen)
 
     def acceleration(
         self, sat: SatLike, t: TimeLike, *, paired: bool = False, **choice: Any
     ) -> Floats:
         """Acceleration in the turning Earth-fixed frame (m/s²). Options as for `position`."""
-        return self._answer("acceleration", Query(sat, t, paired), Choice(**choice))
+        return self._catalogue.answer("acceleration", sat, t, paired, Choice(**choice))
 
     def clock(
         self, sat: SatLike, t: TimeLike, *, relativity: bool = False, paired: bool = False,
@@ -90,9 +127,9 @@ class BroadcastOrbits(TextDisplay):
 
         The periodic relativistic term is included only with `relativity=True`.
         """
-        return self._answer(
-            "relativistic clock" if relativity else "clock", Query(sat, t, paired), Choice(**choice)
-        )
+        quantity = "relativistic clock" if relativity else "clock"
+        chosen = Choice(**choice) if choice else _DEFAULT
+        return self._catalogue.answer(quantity, sat, t, paired, chosen)
 
     def group_delay(
         self, sat: SatLike, t: TimeLike, name: str = "tgd", *, paired: bool = False, **choice: Any
@@ -100,57 +137,20 @@ class BroadcastOrbits(TextDisplay):
         """A group delay (s) of the record in use at GPS times: "tgd", "bgd_e5a", "tgd1"..."""
         if name.lower() not in GROUP_DELAYS:
             raise ValueError(f"unknown group delay {name!r}: choose from {', '.join(GROUP_DELAYS)}")
-        return self._answer(name.lower(), Query(sat, t, paired), Choice(**choice))
+        return self._catalogue.answer(name.lower(), sat, t, paired, Choice(**choice))
 
     def record(self, sat: str | int, t: TimeLike, **choice: Any) -> Ephemeris | StateVector:
         """The record in use at one GPS time. Raises LookupError, saying why, if there is none."""
         k, missing = self._catalogue.one(sat, t, Choice(**choice))
         if k < 0:
             raise LookupError(missing.lines()[0])
-        return from_table(self._records, k)
+        return from_table(self._catalogue.records, k)
 
     def explain(self, sat: str | int, t: TimeLike, **choice: Any) -> Explanation:
         """The record in use at one GPS time, why it was chosen, and every step with its numbers."""
-        k, missing = self._catalogue.one(sat, t, Choice(**choice))
-        if k >= 0:
-            return explain_record(self._catalogue.evaluator, k, nanoseconds(t), Choice(**choice))
-        missing.warn(1)
-        when = np.datetime64(nanoseconds(t), "ns")
-        return Explanation(satellite_name(sat), when, f"No position: {missing.lines()[0]}.", {})
+        return explain(self._catalogue, sat, t, Choice(**choice))
 
-    def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each record read, in m, s and rad. `toc`, `toe` and `sent` are GPS time."""
-        import pandas as pd
-
-        records = self._records
-        columns: dict[str, Any] = {"sat": records.sat}
-        columns["message"] = np.array([message for _, message in KINDS])[records.kind]
-        for name in ("toc", "toe", "sent"):
-            columns[name] = getattr(records, name).view("datetime64[ns]")
-        columns |= {"healthy": records.healthy, "screened": self._catalogue.screened}
-        columns |= {name: records[name] for name in FIELDS if not np.isnan(records[name]).all()}
-        return pd.DataFrame(columns)
-
-    def _lines(self) -> list[str]:
-        records, satellites = self._records, self.satellites
-        lines = [f"Broadcast orbits: {counted(len(self), 'record')}"]
-        if len(self):
-            lines[0] += (
-                f", {time_text(records.toe.min())} to {time_text(records.toe.max())} GPS time"
-            )
-        kinds = sorted(Counter(records.kind.tolist()).items())
-        for system, count in sorted(Counter(sat[0] for sat in satellites).items()):
-            messages = ", ".join(f"{n:,} {KINDS[k][1]}" for k, n in kinds if KINDS[k][0] == system)
-            lines.append(f"  {system_name(system):8} {counted(count, 'satellite')}: {messages}")
-        return lines + totals_of(self.report)
-
-    def _answer(self, quantity: str, query: Query, choice: Choice) -> Floats:
-        missing = Missing()
-        (result,) = self._catalogue.evaluate(query, [quantity], missing, choice)
-        missing.warn(query.size)
-        return result
-
-
+# %% ../../nbs/library/broadcast/orbits.ipynb #a6bc4553
 def catalogue_of(orbits: BroadcastOrbits | Ephemeris | StateVector) -> Catalogue:
     """The records behind broadcast orbits or a single record, for the package's own use."""
-    return (orbits if isinstance(orbits, BroadcastOrbits) else orbits._orbits)._catalogue
+    return orbits._catalogue if isinstance(orbits, BroadcastOrbits) else catalogue_of_record(orbits)

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._core.arrays import Real
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #c4ba15fb
+# %% ../../nbs/book/04_true_anomaly.ipynb #c523bf2c
 def true_anomaly(E: Real, e: Real) -> Real:
-    """Step 4: true anomaly f (rad, from -π to π), from the eccentric anomaly (rad)."""
+    """Step 4, equation (4.3): true anomaly f (rad, from -π to π), from E (rad)."""
     f: Real = np.arctan2(np.sqrt(1 - e**2) * np.sin(E), np.cos(E) - e)
     return f
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #51c0b501
+# %% ../../nbs/book/04_true_anomaly.ipynb #9d4ff58a
 def argument_of_latitude(f: Real, omega: Real) -> Real:
-    """Step 5: the angle Φ (rad) from the ascending node, given f and the perigee's angle ω."""
+    """Step 5, equation (4.4): the angle Φ (rad) from the ascending node, given f and ω (rad)."""
     return f + omega

@@ -11,18 +11,18 @@ import numpy as np
 from .._core.arrays import Floats, Real, dot
 from .._core.systems import SPEED_OF_LIGHT
 
-# %% ../../nbs/book/09_clock.ipynb #418eebad
+# %% ../../nbs/book/09_clock.ipynb #990389c1
 def clock_polynomial(af0: Real, af1: Real, af2: Real, dt: Real) -> Real:
-    """Satellite clock minus system time (s), `dt` seconds after t_oc."""
+    """Equation (9.1): satellite clock minus system time (s), `dt` seconds after t_oc."""
     return af0 + (af1 + af2 * dt) * dt
 
-# %% ../../nbs/book/09_clock.ipynb #e04aec8b
+# %% ../../nbs/book/09_clock.ipynb #eed0235a
 def relativity_from_elements(a: Real, e: Real, E: Real, mu: Real) -> Real:
-    """The periodic relativistic term (s), from the semi-major axis (m) and eccentric anomaly."""
+    """Equation (9.2): the periodic relativistic term (s), from a (m) and E (rad)."""
     term: Real = -2 * np.sqrt(mu * a) * e * np.sin(E) / SPEED_OF_LIGHT**2
     return term
 
 
 def relativity_from_state(position: Floats, velocity: Floats) -> Floats:
-    """The same term (s), from position (m) and velocity (m/s), Earth-fixed or inertial."""
+    """Equation (9.3): the same term (s), from an Earth-fixed or inertial state (m, m/s)."""
     return -2 * dot(position, velocity) / SPEED_OF_LIGHT**2

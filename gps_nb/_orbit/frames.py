@@ -11,20 +11,20 @@ import numpy as np
 from .._core.arrays import Floats, Real, vector
 from .._core.systems import GPS_EARTH_RATE
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #f45b0abd
+# %% ../../nbs/book/06_plane_to_earth.ipynb #0bfb67d5
 def plane_position(r: Real, u: Real) -> tuple[Real, Real]:
-    """Step 8: x and y (m) in the orbital plane, with x towards the ascending node."""
+    """Step 8, equation (6.1): x and y (m) in the orbital plane, with x towards the node."""
     return r * np.cos(u), r * np.sin(u)
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #22c94640
+# %% ../../nbs/book/06_plane_to_earth.ipynb #ca955788
 def node_longitude(
     omega0: Real, omega_dot: Real, t: Real, toe: Real, omega_e: Real = GPS_EARTH_RATE
 ) -> Real:
-    """Step 9: longitude L (rad) of the node. `t` and `toe` are seconds into the week of t_oe."""
+    """Step 9, equation (6.2): the node's longitude L (rad). Times are s into the week of t_oe."""
     return omega0 + (omega_dot - omega_e) * t - omega_dot * toe
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #3ee65b90
+# %% ../../nbs/book/06_plane_to_earth.ipynb #feeafa46
 def earth_fixed_position(x: Real, y: Real, i: Real, L: Real) -> Floats:
-    """Step 10: Earth-fixed X, Y, Z (m) along a last axis, from the position in the plane."""
+    """Step 10, equation (6.3): Earth-fixed X, Y, Z (m) along a last axis, from x and y (m)."""
     cos_L, sin_L, level = np.cos(L), np.sin(L), y * np.cos(i)
     return vector(x * cos_L - level * sin_L, x * sin_L + level * cos_L, y * np.sin(i))

@@ -14,12 +14,12 @@ from .._core.arrays import Real
 
 # %% ../../nbs/book/03_kepler_equation.ipynb #3edfe7f5
 def fixed_point_step(E: Real, M: Real, e: Real) -> Real:
-    """One turn of the fixed-point iteration for Kepler's equation (rad)."""
+    """One turn of the fixed-point iteration for Kepler's equation (3.2), in radians."""
     return M + e * np.sin(E)
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #7e64ec69
+# %% ../../nbs/book/03_kepler_equation.ipynb #f50e3521
 def newton_step(E: Real, M: Real, e: Real) -> Real:
-    """One turn of Newton's method for Kepler's equation (rad)."""
+    """One turn of Newton's method (3.4) for Kepler's equation, in radians."""
     return E - (E - e * np.sin(E) - M) / (1 - e * np.cos(E))
 
 # %% ../../nbs/book/03_kepler_equation.ipynb #da630a4a
@@ -29,7 +29,7 @@ def eccentric_anomaly(
     method: Literal["newton", "fixed_point"] = "newton",
     iterations: int | None = None,
 ) -> Real:
-    """Step 3: eccentric anomaly E (rad), from the mean anomaly (rad) and 0 <= e < 1.
+    """Step 3, equation (3.2): eccentric anomaly E (rad), from M (rad) and 0 <= e < 1.
 
     It iterates until E no longer changes, or exactly `iterations` times from E = M.
     """

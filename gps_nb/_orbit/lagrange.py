@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.arrays import Floats, Integers
 
-# %% ../../nbs/book/12_interpolation.ipynb #2b914285
+# %% ../../nbs/book/12_interpolation.ipynb #403fe41c
 def _running_products(factors: Floats, derivative: bool) -> tuple[Floats, Floats]:
     """The product of the rows before each row, and its derivative if each row's is 1."""
     product, slope = np.ones_like(factors), np.zeros_like(factors)
@@ -24,21 +24,25 @@ def _running_products(factors: Floats, derivative: bool) -> tuple[Floats, Floats
 def lagrange_weights(
     times: Integers, start: Integers, t: Integers, count: int, derivative: bool = False
 ) -> Floats:
-    """For each time `t` (ns), the weights of `count` of the `times` from its `start` on.
+    """Equation (12.2): for each `t` (ns), the weights of `count` `times` from its `start` on.
 
     With `derivative`, the weights give the rate per second.
     """
     offsets = np.arange(count)[:, None]
-    factors = (t - times[start + offsets]) / 1e9
+    factors = (t - times[start + offsets]) / 10**9
     left, left_slope = _running_products(factors, derivative)
     right, right_slope = (part[::-1] for part in _running_products(factors[::-1], derivative))
     numerators = left_slope * right + left * right_slope if derivative else left * right
     windows, which = np.unique(start, return_inverse=True)
     nodes = times[windows + offsets]
-    denominators = ((nodes[:, None] - nodes) / 1e9 + np.eye(count)[..., None]).prod(axis=1)
+    gaps = (nodes[:, None] - nodes) / 10**9
+    gaps[range(count), range(count)] = 1  # so that the product leaves out k = j
+    denominators = gaps.prod(axis=1)
     return np.asarray(numerators / denominators[:, which]).T
 
 # %% ../../nbs/book/12_interpolation.ipynb #6e72bde9
-def window_start(before: Integers, count: int, first: Integers, stop: Integers) -> Integers:
+def window_start(
+    before: Integers, count: int | Integers, first: Integers, stop: Integers
+) -> Integers:
     """The first of `count` nodes centred after node `before`, within nodes `first` to `stop`."""
     return np.clip(before - (count - 1) // 2, first, stop - count)

@@ -11,14 +11,14 @@ import numpy as np
 from .._core.arrays import Floats, dot, unit, vector
 from .._core.systems import GPS_EARTH_RATE
 
-# %% ../../nbs/book/07_precise_orbit.ipynb #5030d622
+# %% ../../nbs/book/07_precise_orbit.ipynb #24ca228a
 def inertial_velocity(position: Floats, velocity: Floats) -> Floats:
-    """Velocity against the stars (m/s), in Earth-fixed axes, from the Earth-fixed state."""
+    """Equation (7.1): velocity against the stars (m/s), from the Earth-fixed state (m, m/s)."""
     return velocity + np.cross([0, 0, GPS_EARTH_RATE], position)
 
 
 def radial_along_cross(difference: Floats, position: Floats, velocity: Floats) -> Floats:
-    """Radial, along-track and cross-track parts of a difference. All inputs are Earth-fixed."""
+    """A difference's parts along the axes (7.2), in its own unit. All inputs are Earth-fixed."""
     radial = unit(position)
     cross = unit(np.cross(position, inertial_velocity(position, velocity)))
     along = np.cross(cross, radial)

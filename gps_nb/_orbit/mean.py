@@ -11,12 +11,12 @@ import numpy as np
 from .._core.arrays import Real
 from .._core.systems import GPS_MU
 
-# %% ../../nbs/book/02_mean_motion.ipynb #4c88e950
+# %% ../../nbs/book/02_mean_motion.ipynb #ba59dca6
 def mean_motion(a: Real, delta_n: Real = 0.0, mu: Real = GPS_MU) -> Real:
-    """Step 1: mean motion n (rad/s), from the semi-major axis (m) and its correction (rad/s)."""
+    """Step 1, equation (2.6): mean motion n (rad/s), from a (m) and the correction (rad/s)."""
     return np.sqrt(mu / a**3) + delta_n
 
-# %% ../../nbs/book/02_mean_motion.ipynb #127412bf
+# %% ../../nbs/book/02_mean_motion.ipynb #c521b062
 def mean_anomaly(m0: Real, n: Real, tk: Real) -> Real:
-    """Step 2: mean anomaly M (rad), `tk` seconds after t_oe, with mean motion `n` (rad/s)."""
+    """Step 2, equation (2.7): mean anomaly M (rad), `tk` seconds after t_oe; `n` is rad/s."""
     return m0 + n * tk

@@ -14,8 +14,9 @@ import numpy as np
 
 from .._core.arrays import Floats, Real
 from .._core.systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
+from .integration import glonass_motion
 from .model import RIGHT_STEPS, Elements, keplerian_position
-from .state_vector import MU, glonass_force, glonass_motion
+from .state_vector import MU, glonass_force
 
 # %% ../../nbs/book/15_mistakes.ipynb #24e5065e
 class Case(NamedTuple):
@@ -75,6 +76,10 @@ def _other_rate(p: Elements) -> dict[str, Any]:
 def _iterated(method: str, count: int) -> Commit:
     solver = partial(RIGHT_STEPS.eccentric_anomaly, method=method, iterations=count)
     return _wrong_step(eccentric_anomaly=solver)
+
+
+def _waves_swapped(p: Elements) -> dict[str, Any]:
+    return {"cuc": p.cus, "cus": p.cuc, "crc": p.crs, "crs": p.crc, "cic": p.cis, "cis": p.cic}
 
 
 def _time_of_week_in_step_2(case: Case) -> Floats:
@@ -161,7 +166,7 @@ MISTAKES = [
             _left_out(*_WAVES)),
     Mistake("sine and cosine terms swapped", 6,
             "The sine and cosine coefficients of the harmonic corrections were swapped.",
-            _wrong_record(lambda p: {n: getattr(p, _WAVES[k ^ 1]) for k, n in enumerate(_WAVES)})),
+            _wrong_record(_waves_swapped)),
     Mistake("Φ for 2Φ", 6, "The harmonic corrections were taken at Φ, not at 2Φ.",
             _wrong_step(harmonic_corrections=lambda Phi, *waves:
                         _right.harmonic_corrections(Phi / 2, *waves))),

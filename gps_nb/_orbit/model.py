@@ -7,6 +7,7 @@ __all__ = ['PARAMETERS', 'TILT', 'RIGHT_STEPS', 'Elements', 'is_geostationary', 
            'Steps', 'anomalies', 'trace', 'keplerian_position', 'keplerian_rates']
 
 # %% ../../nbs/book/10_constellations.ipynb #e585641d
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -48,8 +49,12 @@ class Elements(NamedTuple):
     n_dot: Real = 0.0
     tilted: Real = 0.0  # 1 for a geostationary BeiDou satellite
 
-# %% ../../nbs/book/10_constellations.ipynb #089b8e72
-TILT = np.radians(5)
+    def numbers(self) -> tuple[Real, ...]:
+        """All but the flag `tilted`: the arguments with which every generated function begins."""
+        return self[:-1]
+
+# %% ../../nbs/book/10_constellations.ipynb #87f49303
+TILT = math.radians(5)
 
 
 def is_geostationary(sqrt_a: Real, i0: Real) -> Any:
@@ -64,7 +69,7 @@ def turned_axes(position: Floats, angle: Real) -> Floats:
 
 
 def untilted(p: Elements, tk: Real, position: Floats) -> Floats:
-    """A vector of the tilted frame in Earth-fixed axes. Other records' vectors are unchanged."""
+    """Convention (10.3): a tilted record's vector in Earth-fixed axes. Others are unchanged."""
     x, y, z = np.moveaxis(position, -1, 0)
     cos, sin = np.cos(TILT * p.tilted), np.sin(TILT * p.tilted)
     return turned_axes(vector(x, y * cos - z * sin, y * sin + z * cos), p.tilted * p.omega_e * tk)
@@ -127,14 +132,14 @@ def keplerian_position(p: Elements, tk: Real, steps: Steps = RIGHT_STEPS) -> Flo
     values = trace(p, tk, steps)
     return vector(values["X"], values["Y"], values["Z"])
 
-# %% ../../nbs/book/10_constellations.ipynb #336b1cad
+# %% ../../nbs/book/10_constellations.ipynb #cad93056
 def keplerian_rates(p: Elements, tk: Real) -> tuple[Floats, Floats]:
-    """Earth-fixed velocity (m/s) and acceleration (m/s²), `tk` seconds after t_oe."""
-    own = in_own_frame(p)
-    parts = orbit_rates(tk, anomalies(p, tk)[2], p.sqrt_a**2, p.e, *own[3:-1])
-    r, v, a = (vector(*parts[k : k + 3]) for k in (0, 3, 6))
+    """Earth-fixed velocity (m/s) and acceleration (m/s²) by (10.4), `tk` seconds after t_oe."""
+    _, _, E = anomalies(p, tk)
+    parts = orbit_rates(*in_own_frame(p).numbers(), tk=tk, E=E)
+    r, v, a = vector(*parts[:3]), vector(*parts[3:6]), vector(*parts[6:])
     if np.any(p.tilted):
-        r, v, a = (untilted(p, tk, part) for part in (r, v, a))
+        r, v, a = untilted(p, tk, r), untilted(p, tk, v), untilted(p, tk, a)
         spin = vector(0, 0, p.tilted * p.omega_e)
         v = v - np.cross(spin, r)
         a = a - np.cross(spin, 2 * v + np.cross(spin, r))

@@ -10,18 +10,18 @@ import numpy as np
 
 from .._core.arrays import Real
 
-# %% ../../nbs/book/05_perturbations.ipynb #5e63f377
+# %% ../../nbs/book/05_perturbations.ipynb #c9300e96
 def harmonic_corrections(
     Phi: Real, cuc: Real, cus: Real, crc: Real, crs: Real, cic: Real, cis: Real
 ) -> tuple[Real, Real, Real]:
-    """Step 6: corrections δu (rad), δr (m) and δi (rad) at the argument of latitude Φ (rad)."""
+    """Step 6, equation (5.3): corrections δu (rad), δr (m) and δi (rad) at the angle Φ (rad)."""
     cos, sin = np.cos(2 * Phi), np.sin(2 * Phi)
     return cuc * cos + cus * sin, crc * cos + crs * sin, cic * cos + cis * sin
 
-# %% ../../nbs/book/05_perturbations.ipynb #46347d3a
+# %% ../../nbs/book/05_perturbations.ipynb #9adbdce9
 def corrected_orbit(
     Phi: Real, E: Real, a: Real, e: Real, i0: Real, idot: Real, tk: Real,
     du: Real, dr: Real, di: Real,
 ) -> tuple[Real, Real, Real]:  # fmt: skip
-    """Step 7: argument of latitude u (rad), radius r (m) and inclination i (rad)."""
+    """Step 7, convention (5.5): argument of latitude u (rad), radius r (m), inclination i (rad)."""
     return Phi + du, a * (1 - e * np.cos(E)) + dr, i0 + di + idot * tk

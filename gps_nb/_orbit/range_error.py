@@ -13,7 +13,7 @@ from .._core.systems import EARTH_RADIUS
 
 # %% ../../nbs/book/14_range_error.ipynb #29e07222
 def weights(radius: Real, mask: Real = 0.0) -> tuple[Real, Real]:
-    """w_R and w_AC for an orbit of `radius` (m), and users who see it above `mask` (rad)."""
+    """Equation (14.2): w_R and w_AC for an orbit's `radius` (m) and users' `mask` (rad)."""
     rho = EARTH_RADIUS / radius
     s0, s1 = (1 - rho) ** 2, (np.sqrt(1 - (rho * np.cos(mask)) ** 2) - rho * np.sin(mask)) ** 2
     k = 1 - rho**2
@@ -22,13 +22,13 @@ def weights(radius: Real, mask: Real = 0.0) -> tuple[Real, Real]:
 
 
 def range_error(radial: Real, along: Real, cross: Real, clock: Real, radius: Real) -> Real:
-    """SISRE (m), from differences in metres at the centre of mass, and the orbit's radius (m)."""
+    """Convention (14.3): SISRE (m), from differences (m) at the centre of mass and a radius (m)."""
     w_r, w_ac = weights(radius)
     return np.sqrt((w_r * radial - clock) ** 2 + w_ac**2 * (along**2 + cross**2))
 
 # %% ../../nbs/book/14_range_error.ipynb #0e97bf98
 def body_axes(position: Floats, sun: Floats) -> tuple[Floats, Floats, Floats]:
-    """Earth-fixed unit vectors x, y, z of a spacecraft under nominal yaw steering.
+    """Earth-fixed unit vectors x, y, z of a spacecraft, by the IGS convention for its attitude.
 
     `position` is Earth-fixed, and `sun` is the Sun's Earth-fixed direction.
     """
@@ -38,5 +38,5 @@ def body_axes(position: Floats, sun: Floats) -> tuple[Floats, Floats, Floats]:
 
 # %% ../../nbs/book/14_range_error.ipynb #0eb59914
 def ionosphere_free(first: Real, second: Real, f1: float, f2: float) -> Real:
-    """The ionosphere-free combination of a quantity at the frequencies `f1` and `f2`."""
+    """Equation (14.4): the ionosphere-free combination of a quantity at two frequencies."""
     return (f1**2 * first - f2**2 * second) / (f1**2 - f2**2)

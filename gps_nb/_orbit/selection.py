@@ -28,5 +28,5 @@ def stretches(
 
 # %% ../../nbs/book/13_records.ipynb #5b214a61
 def agreement_limit(gap: Floats) -> Floats:
-    """How far (m) two right records, `gap` seconds apart, may differ half way between them."""
+    """An empirical limit (m) on how far right records, `gap` seconds apart, differ half way."""
     return 250 + 15 * (gap / 3600) ** 2

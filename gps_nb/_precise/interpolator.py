@@ -5,98 +5,157 @@
 # %% auto #0
 __all__ = ['Interpolator']
 
-# %% ../../nbs/library/precise/interpolator.ipynb #433c84a2
+# %% ../../nbs/library/precise/interpolator.ipynb #4a2dcf0a
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.arrays import Floats, Integers, blocks
-from .._core.query import Missing, Query
+from .._core.query import Missing, Query, Single, one_by_one, shape_of
+from .._core.systems import satellite_name
+from .._orbit.clock import relativity_from_state
+from .._orbit.scalar import relativity_by_state
 from .interpolation import FINE, REASONS, Plan, clock_plan, interpolate, orbit_plan
+from .pieces import Slots, Track
 from .table import Table
 
-_STATES_AT_ONCE = 1 << 18
+# %% ../../nbs/library/precise/interpolator.ipynb #d3a1a144
+class _Source(NamedTuple):
+    plan: Plan
+    derivative: bool
+    values: Floats  # of (epoch, component)
 
 
-class Interpolator:
-    """A precise table that answers queries."""
+class _Sources:
+    """Finds the source of each satellite's position, velocity or clock."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
         self._rows = {sat: row for row, sat in enumerate(table.satellites)}
         self._plans: dict[tuple[int, bool], Plan] = {}
 
-    def _plan(self, row: int, clock: bool) -> Plan:
-        if (row, clock) not in self._plans:
-            self._plans[row, clock] = (clock_plan if clock else orbit_plan)(self.table, row)
-        return self._plans[row, clock]
-
-    def _source(self, sat: str, quantity: str) -> tuple[Plan, bool, Floats] | None:
-        """A satellite's plan, whether to differentiate, and the values of (epoch, component)."""
-        row, table = self._rows.get(sat), self.table
+    def find(self, sat: str, quantity: str) -> _Source | None:
+        row, table, clock = self._rows.get(sat), self.table, quantity == "clock"
         if row is None:
             return None
-        if quantity == "clock":
-            return self._plan(row, True), False, table.clocks[row, :, None]
-        plan = self._plan(row, False)
-        if quantity == "velocity":
-            if not np.isnan(table.velocities[row, np.frombuffer(plan.nodes, np.int64)]).any():
-                return plan, False, table.velocities[row]
-            return plan, True, table.positions[row]
-        return plan, False, table.positions[row]
+        if (row, clock) not in self._plans:
+            self._plans[row, clock] = clock_plan(table, row) if clock else orbit_plan(table, row)
+        plan = self._plans[row, clock]
+        if not plan.node_bytes:
+            return None
+        if clock:
+            return _Source(plan, False, table.clocks[row, :, None])
+        if quantity == "velocity" and not np.isnan(table.velocities[row, plan.nodes]).any():
+            return _Source(plan, False, table.velocities[row])
+        return _Source(plan, quantity == "velocity", table.positions[row])
 
-    def _together(
-        self, names: list[str], t: Integers, quantity: str, fewer: int, missing: Missing
-    ) -> Iterator[tuple[list[int], slice, Floats | float]]:
-        """Values for satellites at common times: which satellites, which times, and the values."""
-        sharing: dict[tuple[Plan, bool], dict[int, Floats]] = {}
-        for k, sat in enumerate(names):
-            source = self._source(sat, quantity)
-            if source is None or not source[0].nodes:
-                missing.add(f"absent, the data hold no {quantity} of the satellite", sat, t)
-                yield [k], slice(None), np.nan
-            else:
-                sharing.setdefault(source[:2], {})[k] = source[2]
-        for (plan, derivative), members in sharing.items():
-            columns = np.concatenate(list(members.values()), axis=1)
-            for part in blocks(len(t), _STATES_AT_ONCE // max(len(members), 4) + 1):
-                epochs = self.table.epochs
-                values, status = interpolate(plan, epochs, columns, t[part], derivative, fewer)
-                for code in np.unique(status[status != FINE]).tolist():
-                    for k in members:
-                        missing.add(REASONS[code], names[k], t[part][status == code])
-                yield list(members), part, values.reshape(len(values), len(members), -1)
 
-    def answer(
-        self, query: Query, quantity: str, missing: Missing | None = None, fewer: int = 0
-    ) -> Floats:
-        """Interpolate. Warns, unless the caller keeps the tally in `missing`."""
-        tally, width = missing or Missing(), 1 if quantity == "clock" else 3
-        result = np.empty((query.size, width))
-        if query.paired:
-            for batch, t, satellites in query.batches():
-                for sat, at in satellites:
-                    for _, part, values in self._together([sat], t[at], quantity, fewer, tally):
-                        places = np.asarray(at)[part]
-                        result[batch][places] = np.reshape(values, (-1, width))
+def _absent(quantity: str) -> str:
+    return f"absent, the data hold no {quantity} of the satellite"
+
+# %% ../../nbs/library/precise/interpolator.ipynb #f9ff0e8d
+_STATES_AT_ONCE = 1 << 18
+
+
+def _together(
+    sources: _Sources, names: list[str], t: Integers, quantity: str, fewer: int, missing: Missing
+) -> Iterator[tuple[list[int], slice, Floats]]:
+    """Which satellites, which of the times (ns), and their values as (time, satellite, axis)."""
+    sharing: dict[tuple[Plan, bool], dict[int, Floats]] = {}
+    for k, sat in enumerate(names):
+        if source := sources.find(sat, quantity):
+            sharing.setdefault((source.plan, source.derivative), {})[k] = source.values
         else:
-            grid = result.reshape(len(query.names), len(query.times), width)
-            for rows, part, values in self._together(
-                query.names, query.times, quantity, fewer, tally
-            ):
-                if isinstance(values, float):
-                    grid[rows] = values
-                else:
-                    # A whole vector as one item moves several times faster than its components.
-                    item = np.dtype((np.void, 8 * width))
-                    grid.view(item)[rows, part, 0] = values.view(item)[..., 0].T
-        if missing is None:
-            tally.warn(query.size)
-        return result.reshape(query.shape + (3,) * (width > 1))[()]
+            missing.add(_absent(quantity), sat, t)
+            yield [k], slice(None), np.full((1, 1, 1 if quantity == "clock" else 3), np.nan)
+    epochs = sources.table.epochs
+    for (plan, derivative), members in sharing.items():
+        columns = np.concatenate(list(members.values()), axis=1)
+        for part in blocks(len(t), _STATES_AT_ONCE // max(len(members), 4) + 1):
+            values, status = interpolate(plan, epochs, columns, t[part], derivative, fewer)
+            for code in np.unique(status[status != FINE]).tolist():
+                for k in members:
+                    missing.add(REASONS[code], names[k], t[part][status == code])
+            yield list(members), part, values.reshape(len(values), len(members), -1)
+
+
+def _arrays(sources: _Sources, query: Query, quantity: str, fewer: int, missing: Missing) -> Floats:
+    width = 1 if quantity == "clock" else 3
+    result = np.empty((query.size, width))
+    if query.paired:
+        for batch, t, satellites in query.batches():
+            for sat, at in satellites:
+                for _, part, values in _together(sources, [sat], t[at], quantity, fewer, missing):
+                    result[batch][np.asarray(at)[part]] = values[:, 0]
+    else:
+        item = np.dtype((np.void, result.itemsize * width))
+        grid = result.view(item).reshape(len(query.names), len(query.times))
+        parts = _together(sources, query.names, query.times, quantity, fewer, missing)
+        for rows, part, values in parts:
+            grid[rows, part] = values.view(item)[..., 0].T
+    return result.reshape(query.shape + shape_of(quantity))[()]
+
+# %% ../../nbs/library/precise/interpolator.ipynb #05b3d71c
+_KEPT_TRACKS = 400
+
+
+class _Singles:
+    def __init__(self, sources: _Sources) -> None:
+        self._sources = sources
+        self._slots: dict[Plan, Slots] = {}
+        self._tracks: dict[tuple[str, Any], Track] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Singles, (self._sources,)  # what is kept is not worth pickling
+
+    def _new_track(self, quantity: str, sat: Any) -> Track | None:
+        source = self._sources.find(satellite_name(sat), quantity)
+        if source is None:
+            return None
+        plan = source.plan
+        if plan not in self._slots:
+            self._slots[plan] = Slots(plan, self._sources.table.epochs)
+        if len(self._tracks) >= _KEPT_TRACKS:
+            self._tracks = {}
+        track = Track(self._slots[plan], source.values[plan.nodes], source.derivative)
+        self._tracks[quantity, sat] = track
+        return track
+
+    def answer(self, quantity: str, sat: Any, t: int) -> Single:
+        """A quantity (m, s; Earth-fixed) at a GPS time in ns, or why there is none."""
+        if quantity == "relativistic clock":
+            parts: list[Any] = [self.answer(q, sat, t) for q in ("clock", "velocity", "position")]
+            for part in parts:
+                if isinstance(part, str):
+                    return part
+            clock, velocity, position = parts
+            return float(clock) + relativity_by_state(*position, *velocity)
+        track = self._tracks.get((quantity, sat)) or self._new_track(quantity, sat)
+        return track.at(t) if track else _absent(quantity)
+
+# %% ../../nbs/library/precise/interpolator.ipynb #acddd29d
+class Interpolator:
+    """A precise table that answers queries."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._sources = _Sources(table)
+        self.singles = _Singles(self._sources)
+
+    def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
+        """Position, velocity, clock or relativistic clock (m, s), with `fewer` points a window."""
+        if query.small and not fewer:
+            return one_by_one(query, quantity, self.singles.answer, missing)
+        if quantity == "relativistic clock":
+            wanted = ["clock", "velocity", "position"]
+            clock, velocity, position = self.evaluate(query, wanted, missing)
+            return clock + relativity_from_state(position, velocity)
+        return _arrays(self._sources, query, quantity, fewer, missing)
 
     def evaluate(self, query: Query, quantities: Sequence[str], missing: Missing) -> list[Floats]:
         """Several quantities. `missing` gets the reasons of the one that lacks the most."""
         tallies = [Missing() for _ in quantities]
         results = [self.answer(query, *pair) for pair in zip(quantities, tallies, strict=True)]
-        missing.merge(max(tallies, key=lambda tally: sum(tally.counts.values())))
+        missing.merge_worst(tallies)
         return results

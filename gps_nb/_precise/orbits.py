@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PreciseOrbits', 'interpolator_of']
 
-# %% ../../nbs/library/precise/orbits.ipynb #930e6d09
+# %% ../../nbs/library/precise/orbits.ipynb #99f5f491
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -13,25 +13,19 @@ import numpy as np
 
 from .._core.arrays import Floats, Times, length
 from .._core.errors import counted
-from .._core.query import Missing, Query, SatLike
+from .._core.query import ONE_SATELLITE, Missing, Query, SatLike
 from .._core.report import Report, TextDisplay, totals_of
 from .._core.systems import system_name
-from .._core.time_input import TimeLike, time_text
-from .._orbit.clock import relativity_from_state
+from .._core.time_input import ONE_TIME, TimeLike, nanoseconds, time_text
 from .interpolator import Interpolator
 from .table import CLOCK_EVENT, MANOEUVRE, ORBIT_PREDICTED, Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-class PreciseOrbits(TextDisplay):
-    """Orbits and clocks tabulated in SP3 files: exact at the epochs, interpolated between.
-
-    Methods take satellites and GPS times as those of `BroadcastOrbits` do. Nothing is extrapolated,
-    and no gap or flagged manoeuvre is bridged. `frame`, `agency` and `antenna_model` are as the
-    files name them, or empty.
-    """
+# %% ../../nbs/library/precise/orbits.ipynb #7852016c
+class _Tabulated(TextDisplay):
+    """A table, and where it came from."""
 
     def __init__(
         self, _table: Table, frame: str = "", agency: str = "", antenna_model: str = ""
@@ -51,39 +45,6 @@ class PreciseOrbits(TextDisplay):
         """The tabulated times, as `datetime64[ns]` in GPS time."""
         return self._table.epochs.astype("datetime64[ns]")
 
-    def position(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
-        """Earth-fixed position of the centre of mass (m), with X, Y, Z along a last axis."""
-        return self._interpolator.answer(Query(sat, t, paired), "position")
-
-    def velocity(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
-        """Earth-fixed velocity (m/s), from the file's V records or else from its positions."""
-        return self._interpolator.answer(Query(sat, t, paired), "velocity")
-
-    def clock(
-        self, sat: SatLike, t: TimeLike, *, relativity: bool = False, paired: bool = False
-    ) -> Floats:
-        """Clock offset (s), linear between epochs; with the relativistic term only if asked."""
-        query, missing = Query(sat, t, paired), Missing()
-        offset = self._interpolator.answer(query, "clock", missing)
-        if relativity:
-            unknown = Missing()
-            position = self._interpolator.answer(query, "position", Missing())
-            offset = offset + relativity_from_state(
-                position, self._interpolator.answer(query, "velocity", unknown)
-            )
-            missing = max(missing, unknown, key=lambda tally: sum(tally.counts.values()))
-        missing.warn(query.size)
-        return offset
-
-    def interpolation_error(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
-        """A rough size (m) for the error of `position`: its change with one point fewer.
-
-        It grows in the first and last intervals of a run, where the window cannot be centred.
-        """
-        query = Query(sat, t, paired)
-        rougher = self._interpolator.answer(query, "position", Missing(), fewer=1)
-        return length(self._interpolator.answer(query, "position") - rougher)[()]
-
     def to_dataframe(self) -> "pd.DataFrame":
         """A row for each satellite and epoch with a value: m, m/s and s, at GPS times."""
         import pandas as pd
@@ -97,7 +58,8 @@ class PreciseOrbits(TextDisplay):
         if not np.isnan(table.velocities).all():
             columns |= dict(zip(["vx", "vy", "vz"], table.velocities[at].T, strict=True))
         flags = {"manoeuvre": MANOEUVRE, "clock_event": CLOCK_EVENT, "predicted": ORBIT_PREDICTED}
-        return pd.DataFrame(columns | {name: table.flags[at] & f > 0 for name, f in flags.items()})
+        columns |= {name: (table.flags[at] & bit) != 0 for name, bit in flags.items()}
+        return pd.DataFrame(columns)
 
     def _lines(self) -> list[str]:
         epochs = self._table.epochs
@@ -109,6 +71,49 @@ class PreciseOrbits(TextDisplay):
         if source := ", ".join(f"{name} {value}" for name, value in named.items() if value):
             lines.append(f"  {source}")
         return lines + totals_of(self.report)
+
+# %% ../../nbs/library/precise/orbits.ipynb #7769542c
+class PreciseOrbits(_Tabulated):
+    """Orbits and clocks tabulated in SP3 files: exact at the epochs, interpolated between.
+
+    Methods take satellites and GPS times as those of `BroadcastOrbits` do. Nothing is extrapolated,
+    and no gap or flagged manoeuvre is bridged. `frame`, `agency` and `antenna_model` are as the
+    files name them, or empty.
+    """
+
+    def position(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
+        """Earth-fixed position of the centre of mass (m), with X, Y, Z along a last axis."""
+        return self._answer("position", sat, t, paired)
+
+    def velocity(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
+        """Earth-fixed velocity (m/s), from the file's V records or else from its positions."""
+        return self._answer("velocity", sat, t, paired)
+
+    def clock(
+        self, sat: SatLike, t: TimeLike, *, relativity: bool = False, paired: bool = False
+    ) -> Floats:
+        """Clock offset (s), linear between epochs; with the relativistic term only if asked."""
+        return self._answer("relativistic clock" if relativity else "clock", sat, t, paired)
+
+    def interpolation_error(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
+        """A rough size (m) for the error of `position`: its change with one point fewer.
+
+        It grows in the first and last intervals of a run, where the window cannot be centred.
+        """
+        rougher = self._interpolator.answer(Query(sat, t, paired), "position", Missing(), fewer=1)
+        return length(self.position(sat, t, paired=paired) - rougher)[()]
+
+    def _answer(self, quantity: str, sat: SatLike, t: TimeLike, paired: bool) -> Floats:
+        if type(sat) in ONE_SATELLITE and isinstance(t, ONE_TIME):
+            value = self._interpolator.singles.answer(quantity, sat, nanoseconds(t))
+            if type(value) is tuple:
+                return np.array(value)
+            if type(value) is float:
+                return np.float64(value)  # type: ignore[return-value]
+        query, missing = Query(sat, t, paired), Missing()
+        result = self._interpolator.answer(query, quantity, missing)
+        missing.warn(query.size)
+        return result
 
 
 def interpolator_of(orbits: PreciseOrbits) -> Interpolator:

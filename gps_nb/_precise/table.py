@@ -6,7 +6,7 @@
 __all__ = ['CLOCK_EVENT', 'CLOCK_PREDICTED', 'MANOEUVRE', 'ORBIT_PREDICTED', 'FLAG_COLUMNS', 'Table', 'carry_flags',
            'join_tables']
 
-# %% ../../nbs/library/precise/table.ipynb #24606c31
+# %% ../../nbs/library/precise/table.ipynb #3149680b
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,20 +15,20 @@ import numpy as np
 
 from .._core.arrays import Flags, Floats, Integers, length
 
-CLOCK_EVENT, CLOCK_PREDICTED, MANOEUVRE, ORBIT_PREDICTED = 1, 2, 4, 8
+CLOCK_EVENT, CLOCK_PREDICTED, MANOEUVRE, ORBIT_PREDICTED = 1, 2, 4, 8  # one bit each
 FLAG_COLUMNS = {  # where an SP3 line has each flag, counted from 0, and its letter
     CLOCK_EVENT: (74, "E"),
     CLOCK_PREDICTED: (75, "P"),
     MANOEUVRE: (78, "M"),
     ORBIT_PREDICTED: (79, "P"),
 }
-_CLOCK_FLAGS = CLOCK_EVENT | CLOCK_PREDICTED
+_EVENTS = CLOCK_EVENT | MANOEUVRE
 _GAP = 1.5  # times the usual step
 
-
+# %% ../../nbs/library/precise/table.ipynb #d9a30fdc
 @dataclass(frozen=True)
 class Table:
-    """Arrays of (satellite, epoch, ...), in m and s. A missing value is NaN."""
+    """Earth-fixed arrays of (satellite, epoch, ...), in m and s. A missing value is NaN."""
 
     satellites: list[str]
     epochs: Integers  # ns of GPS time, rising
@@ -58,16 +58,16 @@ class Table:
     def regular(self) -> Flags:
         """Which satellites have no event, and no step that is longer than their file's."""
         near = np.diff(self.epochs) <= _GAP * 1e9 * self.steps[:, 1:]
-        return np.asarray(near.all(axis=1) & ~(self.flags & (CLOCK_EVENT | MANOEUVRE)).any(axis=1))
+        return np.asarray(near.all(axis=1) & ~(self.flags & _EVENTS).any(axis=1))
 
     def unbroken(self, row: int, nodes: Integers, flag: int) -> Flags:
         """Whether each two neighbours among a satellite's `nodes` may be interpolated between."""
         steps = self.steps[row, nodes]
         near = np.diff(self.epochs[nodes]) <= _GAP * 1e9 * np.maximum(steps[1:], steps[:-1])
-        events = np.cumsum(self.flags[row] & flag)[nodes]  # a flag tells of the step before it
-        return np.asarray(near & (events[1:] == events[:-1]))
+        events_so_far = np.cumsum(self.flags[row] & flag)[nodes]
+        return np.asarray(near & (np.diff(events_so_far) == 0))
 
-
+# %% ../../nbs/library/precise/table.ipynb #b0cd7414
 def carry_flags(source: Table, target: Table) -> None:
     """Give a table at other epochs the events that lie between them, and the predictions."""
     last = len(source.epochs) - 1
@@ -78,37 +78,38 @@ def carry_flags(source: Table, target: Table) -> None:
             target.flags[row] = flags[after] & (CLOCK_PREDICTED | ORBIT_PREDICTED)
             for event in (CLOCK_EVENT, MANOEUVRE):
                 so_far = np.cumsum(flags & event)[after]
-                target.flags[row, 1:] |= event * (so_far[1:] > so_far[:-1])
+                target.flags[row, 1:] |= np.where(np.diff(so_far) > 0, event, 0)
+
+# %% ../../nbs/library/precise/table.ipynb #a31e6139
+def _wins(new: Floats, held: Floats, new_flags: Integers, held_flags: Integers, bit: int) -> Flags:
+    """Where a new value replaces the one held. `bit` is the flag that marks a prediction."""
+    held_is_measured = ~np.isnan(held) & ((held_flags & bit) == 0)
+    new_is_predicted = (new_flags & bit) != 0
+    return np.asarray(~np.isnan(new) & ~(new_is_predicted & held_is_measured))
+
+
+def _lay_in(joined: Table, table: Table) -> None:
+    rows = np.searchsorted(joined.satellites, table.satellites)
+    at = np.ix_(rows, np.searchsorted(joined.epochs, table.epochs))
+    new, held = table.flags, joined.flags[at]
+    orbit = _wins(table.positions[..., 0], joined.positions[at][..., 0], new, held, ORBIT_PREDICTED)
+    clock = _wins(table.clocks, joined.clocks[at], new, held, CLOCK_PREDICTED)
+    joined.positions[at] = np.where(orbit[..., None], table.positions, joined.positions[at])
+    joined.velocities[at] = np.where(orbit[..., None], table.velocities, joined.velocities[at])
+    joined.clocks[at] = np.where(clock, table.clocks, joined.clocks[at])
+    joined.steps[at] = np.where(orbit | clock, table.steps, joined.steps[at])
+    orbit_flag = np.where(orbit, new, held) & ORBIT_PREDICTED
+    clock_flag = np.where(clock, new, held) & CLOCK_PREDICTED
+    joined.flags[at] = ((new | held) & _EVENTS) | orbit_flag | clock_flag
 
 
 def join_tables(tables: Sequence[Table]) -> Table:
-    """Several tables as one.
-
-    Where two give the same value, a measured one beats a predicted one, and then the table that
-    starts later wins, since a day's last epoch is often the next midnight.
-    """
+    """Several tables as one, whatever their order."""
     if len(tables) == 1:
         return tables[0]
     satellites = sorted({sat for table in tables for sat in table.satellites})
-    joined = Table.empty(satellites, np.unique(np.concatenate([t.epochs for t in tables])), 0.0)
+    epochs = np.unique(np.concatenate([table.epochs for table in tables]))
+    joined = Table.empty(satellites, epochs, 0.0)
     for table in sorted(tables, key=lambda table: (table.epochs[0], len(table.epochs))):
-        rows = np.searchsorted(satellites, table.satellites)
-        at = np.ix_(rows, np.searchsorted(joined.epochs, table.epochs))
-        old = joined.flags[at]
-        taken = []
-        for new, held, predicted in [
-            (table.positions[..., 0], joined.positions[..., 0][at], ORBIT_PREDICTED),
-            (table.clocks, joined.clocks[at], CLOCK_PREDICTED),
-        ]:
-            worse = (table.flags & ~old & predicted > 0) & ~np.isnan(held)
-            taken.append(~np.isnan(new) & ~worse)
-        orbit, clock = taken
-        for name in ("positions", "velocities"):
-            target = getattr(joined, name)
-            target[at] = np.where(orbit[..., None], getattr(table, name), target[at])
-        joined.clocks[at] = np.where(clock, table.clocks, joined.clocks[at])
-        joined.steps[at] = np.where(orbit | clock, table.steps, joined.steps[at])
-        events = (old | table.flags) & (CLOCK_EVENT | MANOEUVRE)
-        orbit_flags = np.where(orbit, table.flags, old) & ~_CLOCK_FLAGS
-        joined.flags[at] = events | orbit_flags | np.where(clock, table.flags, old) & _CLOCK_FLAGS
+        _lay_in(joined, table)
     return joined

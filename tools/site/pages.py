@@ -60,7 +60,7 @@ def _fold(cell: dict[str, Any], text: str, page: str) -> None:
         tag, what = "hide-input", "the code"
     elif not page.startswith("book/"):
         return
-    elif text.startswith("#| export\n"):
+    elif re.match(r"#\| export\b", text):
         tag, what = "hide-input", "the library's code"
     elif "use_book_style()" in text:
         tag, what = "hide-input", "the imports"
@@ -91,7 +91,7 @@ def _convert(app: Sphinx, page: str, source: list[str]) -> None:
             continue
         else:
             imports = page.startswith("book/") and "use_book_style()" in text
-            if imports and cells[-1]["cell_type"] == "code":
+            while imports and cells[-1]["cell_type"] == "code":
                 text = f"{cells.pop()['source']}\n\n{text}"  # one fold for all the imports
             _fold(cell, text, page)
             cell["source"] = re.sub(r"(?m)^#\|.*\n| +# fmt: skip$", "", text)
