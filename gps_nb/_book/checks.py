@@ -56,7 +56,7 @@ def on_symbol_arrays(function: Callable[..., Any], *arguments: Any, **constants:
 # %% ../../nbs/library/book/checks.ipynb #bbdc52bf
 def assert_same(left: Any, right: Any) -> None:
     """Assert that two expressions, or two lists or matrices of them, are identically equal."""
-    if isinstance(left, tuple | list | sp.MatrixBase) or getattr(left, "shape", ()):
+    if isinstance(left, tuple | list | sp.MatrixBase) or np.ndim(left):
         for pair in zip(left, right, strict=True):
             assert_same(*pair)
         return

@@ -7,19 +7,21 @@ __all__ = ['Catalogue']
 
 # %% ../../nbs/library/broadcast/catalogue.ipynb #fb0b989a
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .evaluation import Evaluator
 from .records import Records
 from .screening import screen_records
-from .single import NOT_GIVEN, SingleAnswers
-from .timeline import Choice, Timeline
+from .timeline import NOT_GIVEN, Choice, Timeline
 from .._core.arrays import Flags, Floats, Integers
 from .._core.query import ONE_SATELLITE, Missing, Query, SatLike, Where, one_by_one, shape_of
 from .._core.time_input import ONE_TIME, TimeLike, nanoseconds
+
+if TYPE_CHECKING:
+    from gps_nb._broadcast.single import SingleAnswers
 
 # %% ../../nbs/library/broadcast/catalogue.ipynb #374f57d6
 class _Batch(NamedTuple):
@@ -81,7 +83,12 @@ class _Selector:
         self.screened = np.zeros(len(records), bool)
         self.screened[list(self.verdicts)] = True
         self._timelines = _Timelines(records, self.screened)
-        self._singles = SingleAnswers(records, self._timelines)
+
+    @cached_property
+    def _singles(self) -> "SingleAnswers":
+        from gps_nb._broadcast.single import SingleAnswers  # long, and arrays never need it
+
+        return SingleAnswers(self.records, self._timelines)
 
     def _batches(self, query: Query, choice: Choice, missing: Missing) -> Iterator[_Batch]:
         timeline, rising = self._timelines(choice), query.rising

@@ -29,7 +29,6 @@ from gps_nb._core.systems import (
 )
 from .._core.time_input import TimeLike, nanoseconds, read_times
 from .._core.timescales import SECOND
-from .._orbit.jacobian import elements_jacobian
 from .._orbit.model import PARAMETERS, is_geostationary
 
 # %% ../../nbs/library/broadcast/ephemeris.ipynb #861ba37b
@@ -93,7 +92,6 @@ def to_table(singles: Sequence[_Fields]) -> Records:
     )
 
 # %% ../../nbs/library/broadcast/ephemeris.ipynb #b1639d53
-@dataclass(frozen=True, kw_only=True)
 class _Record(_Fields):
     """A record that answers for itself."""
 
@@ -174,6 +172,8 @@ class Ephemeris(_Record):
 
     def jacobian(self, t: TimeLike) -> Floats:
         """Derivatives of the Earth-fixed position (m) by `gps.steps.PARAMETERS`: (..., 3, 15)."""
+        from gps_nb._orbit.jacobian import elements_jacobian  # long, and seldom wanted
+
         age = (read_times(t) - self.toe) / SECOND
         return elements_jacobian(self._catalogue.records.elements(0), age)
 

@@ -128,7 +128,6 @@ def _computable(records: Columns) -> Flags:
     return np.asarray(tame & np.where(records.keplerian, ellipse, aloft))
 
 # %% ../../nbs/library/broadcast/records.ipynb #a6f04e3f
-@dataclass(frozen=True, eq=False)
 class Records(Columns):
     """Columns of records, with what follows from them."""
 

@@ -106,10 +106,8 @@ def _position_gradient(
 def elements_jacobian(p: Elements, tk: Real) -> Floats:
     """Derivatives of the Earth-fixed position (m) by PARAMETERS, `tk` s on: (..., 3, 15)."""
     _, _, E = anomalies(p, tk)
-    numbers = in_own_frame(p).numbers()
-    by_x, by_y, by_z = (
-        _position_gradient(*numbers, tk=tk, E=E, X_bar=x, Y_bar=y, Z_bar=z) for x, y, z in np.eye(3)
-    )
+    own = in_own_frame(p)
+    by_x, by_y, by_z = (_position_gradient(*own.numbers(tk, E, *axis)) for axis in np.eye(3))
     columns = [untilted(p, tk, vector(*column)) for column in zip(by_x, by_y, by_z, strict=True)]
     return np.stack(np.broadcast_arrays(*columns), axis=-1)
 

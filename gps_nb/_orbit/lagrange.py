@@ -45,4 +45,4 @@ def window_start(
     before: Integers, count: int | Integers, first: Integers, stop: Integers
 ) -> Integers:
     """The first of `count` nodes centred after node `before`, within nodes `first` to `stop`."""
-    return np.clip(before - (count - 1) // 2, first, stop - count)
+    return np.asarray(np.clip(before - (count - 1) // 2, first, stop - count))

@@ -49,9 +49,9 @@ class Elements(NamedTuple):
     n_dot: Real = 0.0
     tilted: Real = 0.0  # 1 for a geostationary BeiDou satellite
 
-    def numbers(self) -> tuple[Real, ...]:
-        """All but the flag `tilted`: the arguments with which every generated function begins."""
-        return self[:-1]
+    def numbers(self, *more: Real) -> tuple[Real, ...]:
+        """The arguments of a generated function: all but the flag `tilted`, and then `more`."""
+        return (*self[:-1], *more)
 
 # %% ../../nbs/book/10_constellations.ipynb #87f49303
 TILT = math.radians(5)
@@ -136,7 +136,7 @@ def keplerian_position(p: Elements, tk: Real, steps: Steps = RIGHT_STEPS) -> Flo
 def keplerian_rates(p: Elements, tk: Real) -> tuple[Floats, Floats]:
     """Earth-fixed velocity (m/s) and acceleration (m/s²) by (10.4), `tk` seconds after t_oe."""
     _, _, E = anomalies(p, tk)
-    parts = orbit_rates(*in_own_frame(p).numbers(), tk=tk, E=E)
+    parts = orbit_rates(*in_own_frame(p).numbers(tk, E))
     r, v, a = vector(*parts[:3]), vector(*parts[3:6]), vector(*parts[6:])
     if np.any(p.tilted):
         r, v, a = untilted(p, tk, r), untilted(p, tk, v), untilted(p, tk, a)

@@ -169,7 +169,8 @@ class GlonassPath:
         if len(states) < number + 2:
             states = states.copy()
             while len(states) < number + 2:
-                states.append(glonass_step(*self._pull, *states[-1], h=h))
+                arguments = (*self._pull, *states[-1], h)
+                states.append(glonass_step(*arguments))
             self._states[h] = states
         return (*states[number], *states[number + 1], h, steps - number)
 

@@ -7,59 +7,27 @@ __all__ = ['Interpolator']
 
 # %% ../../nbs/library/precise/interpolator.ipynb #4a2dcf0a
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._core.arrays import Floats, Integers, blocks
-from .._core.query import Missing, Query, Single, one_by_one, shape_of
-from .._core.systems import satellite_name
+from .._core.query import Missing, Query, one_by_one, shape_of
 from .._orbit.clock import relativity_from_state
-from .._orbit.scalar import relativity_by_state
-from .interpolation import FINE, REASONS, Plan, clock_plan, interpolate, orbit_plan
-from .pieces import Slots, Track
+from .interpolation import FINE, REASONS, Plan, interpolate
+from .sources import Sources, absent
 from .table import Table
 
-# %% ../../nbs/library/precise/interpolator.ipynb #d3a1a144
-class _Source(NamedTuple):
-    plan: Plan
-    derivative: bool
-    values: Floats  # of (epoch, component)
+if TYPE_CHECKING:
+    from gps_nb._precise.single import SingleAnswers
 
-
-class _Sources:
-    """Finds the source of each satellite's position, velocity or clock."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self._rows = {sat: row for row, sat in enumerate(table.satellites)}
-        self._plans: dict[tuple[int, bool], Plan] = {}
-
-    def find(self, sat: str, quantity: str) -> _Source | None:
-        row, table, clock = self._rows.get(sat), self.table, quantity == "clock"
-        if row is None:
-            return None
-        if (row, clock) not in self._plans:
-            self._plans[row, clock] = clock_plan(table, row) if clock else orbit_plan(table, row)
-        plan = self._plans[row, clock]
-        if not plan.node_bytes:
-            return None
-        if clock:
-            return _Source(plan, False, table.clocks[row, :, None])
-        if quantity == "velocity" and not np.isnan(table.velocities[row, plan.nodes]).any():
-            return _Source(plan, False, table.velocities[row])
-        return _Source(plan, quantity == "velocity", table.positions[row])
-
-
-def _absent(quantity: str) -> str:
-    return f"absent, the data hold no {quantity} of the satellite"
-
-# %% ../../nbs/library/precise/interpolator.ipynb #f9ff0e8d
+# %% ../../nbs/library/precise/interpolator.ipynb #b77e7da4
 _STATES_AT_ONCE = 1 << 18
 
 
 def _together(
-    sources: _Sources, names: list[str], t: Integers, quantity: str, fewer: int, missing: Missing
+    sources: Sources, names: list[str], t: Integers, quantity: str, fewer: int, missing: Missing
 ) -> Iterator[tuple[list[int], slice, Floats]]:
     """Which satellites, which of the times (ns), and their values as (time, satellite, axis)."""
     sharing: dict[tuple[Plan, bool], dict[int, Floats]] = {}
@@ -67,7 +35,7 @@ def _together(
         if source := sources.find(sat, quantity):
             sharing.setdefault((source.plan, source.derivative), {})[k] = source.values
         else:
-            missing.add(_absent(quantity), sat, t)
+            missing.add(absent(quantity), sat, t)
             yield [k], slice(None), np.full((1, 1, 1 if quantity == "clock" else 3), np.nan)
     epochs = sources.table.epochs
     for (plan, derivative), members in sharing.items():
@@ -80,7 +48,7 @@ def _together(
             yield list(members), part, values.reshape(len(values), len(members), -1)
 
 
-def _arrays(sources: _Sources, query: Query, quantity: str, fewer: int, missing: Missing) -> Floats:
+def _arrays(sources: Sources, query: Query, quantity: str, fewer: int, missing: Missing) -> Floats:
     width = 1 if quantity == "clock" else 3
     result = np.empty((query.size, width))
     if query.paired:
@@ -96,52 +64,20 @@ def _arrays(sources: _Sources, query: Query, quantity: str, fewer: int, missing:
             grid[rows, part] = values.view(item)[..., 0].T
     return result.reshape(query.shape + shape_of(quantity))[()]
 
-# %% ../../nbs/library/precise/interpolator.ipynb #05b3d71c
-_KEPT_TRACKS = 400
-
-
-class _Singles:
-    def __init__(self, sources: _Sources) -> None:
-        self._sources = sources
-        self._slots: dict[Plan, Slots] = {}
-        self._tracks: dict[tuple[str, Any], Track] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Singles, (self._sources,)  # what is kept is not worth pickling
-
-    def _new_track(self, quantity: str, sat: Any) -> Track | None:
-        source = self._sources.find(satellite_name(sat), quantity)
-        if source is None:
-            return None
-        plan = source.plan
-        if plan not in self._slots:
-            self._slots[plan] = Slots(plan, self._sources.table.epochs)
-        if len(self._tracks) >= _KEPT_TRACKS:
-            self._tracks = {}
-        track = Track(self._slots[plan], source.values[plan.nodes], source.derivative)
-        self._tracks[quantity, sat] = track
-        return track
-
-    def answer(self, quantity: str, sat: Any, t: int) -> Single:
-        """A quantity (m, s; Earth-fixed) at a GPS time in ns, or why there is none."""
-        if quantity == "relativistic clock":
-            parts: list[Any] = [self.answer(q, sat, t) for q in ("clock", "velocity", "position")]
-            for part in parts:
-                if isinstance(part, str):
-                    return part
-            clock, velocity, position = parts
-            return float(clock) + relativity_by_state(*position, *velocity)
-        track = self._tracks.get((quantity, sat)) or self._new_track(quantity, sat)
-        return track.at(t) if track else _absent(quantity)
-
 # %% ../../nbs/library/precise/interpolator.ipynb #acddd29d
 class Interpolator:
     """A precise table that answers queries."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._sources = _Sources(table)
-        self.singles = _Singles(self._sources)
+        self._sources = Sources(table)
+
+    @cached_property
+    def singles(self) -> "SingleAnswers":
+        """What answers for one satellite at one time."""
+        from gps_nb._precise.single import SingleAnswers  # long, and arrays never need it
+
+        return SingleAnswers(self._sources)
 
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
         """Position, velocity, clock or relativistic clock (m, s), with `fewer` points a window."""

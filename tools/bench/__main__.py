@@ -6,14 +6,12 @@ python -m tools.bench
 import platform
 import subprocess
 import sys
-import time
 import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -22,47 +20,9 @@ import pyrtklib as rtk
 import sidereon
 
 import gps_nb as gps
-from tools.peers import j2000_seconds, rtk_nav, rtk_satellite, rtk_time, unpacked
-
-ROUNDS = 11
-DAY = gps.time.span("2022-01-01", "2022-01-01 23:59:30", 30)
-Work = Callable[[], Any]
-Race = tuple[str, dict[str, Work]]
-
-
-def timed(works: dict[str, Work]) -> dict[str, float]:
-    """The median seconds of each. They take turns, so that all meet the same machine."""
-    seconds: dict[str, list[float]] = {name: [] for name in works}
-    for _ in range(ROUNDS):
-        for name, work in works.items():
-            start = time.perf_counter()
-            work()
-            seconds[name].append(time.perf_counter() - start)
-    return {name: median(own) for name, own in seconds.items()}
-
-
-def check(ours: Any, theirs: Any, share: float, metres: float) -> None:
-    """Refuse to time programs of which less than `share` of the answers agree."""
-    apart = np.linalg.norm(np.reshape(ours, (-1, 3)) - np.reshape(theirs, (-1, 3)), axis=1)
-    if not np.mean(apart < metres) >= share:
-        raise AssertionError(f"only {np.mean(apart < metres):.1%} agree within {metres} m")
-
-
-def satpos_loop(nav: Any, satellites: list[str], times: Any) -> Callable[..., Any]:
-    """pyrtklib over a grid. Its arguments are made beforehand, and it keeps no answer unasked."""
-    numbers, epochs = [rtk_satellite(sat) for sat in satellites], [rtk_time(t) for t in times]
-    state, clock, variance, health = *map(rtk.Arr1Ddouble, (6, 2, 1)), rtk.Arr1Dint(1)
-
-    def run(keep: bool = False) -> list[Any]:
-        satpos, kept = rtk.satpos, []
-        for sat in numbers:
-            for t in epochs:
-                satpos(t, t, sat, 0, nav, state, clock, variance, health)
-                if keep:
-                    kept.append([state[0], state[1], state[2]])
-        return kept
-
-    return run
+from tools.bench.single_calls import single_call_lines
+from tools.bench.timing import DAY, Race, Work, check, satpos_loop, timed
+from tools.peers import j2000_seconds, rtk_nav, unpacked
 
 
 def gps_races(folder: Path) -> Iterator[Race]:
@@ -79,6 +39,14 @@ def gps_races(folder: Path) -> Iterator[Race]:
     check(works["gps_nb"](), works["sidereon"](), 0.88, 1e-3)
     check(works["gps_nb"](), works["pyrtklib"](keep=True), 0.99, 1e-3)
     yield "32 GPS satellites × 2,880 epochs", works
+
+    yield (
+        "Velocity on that grid",
+        {
+            "gps_nb": lambda: nav.position(names, DAY, check_health=False),
+            "gps_nb's velocity": lambda: nav.velocity(names, DAY, check_health=False),
+        },
+    )
 
     order = np.random.default_rng(0).permutation(len(pairs[1]))
     sats, when = np.array(pairs[0])[order].tolist(), np.tile(DAY, len(names))[order]
@@ -136,6 +104,15 @@ def glonass_race(folder: Path) -> Race:
     return "A day of GLONASS at 30 s", works
 
 
+def merged_grid_race() -> Race:
+    nav = gps.read_nav(gps.sample("BRDC00IGS_R_20220010000_01D_MN.zip"))
+    names = nav.satellites
+    return f"Position and velocity of a merged file's {len(names)} satellites × 2,880 epochs", {
+        "gps_nb": lambda: nav.position(names, DAY),
+        "gps_nb's velocity": lambda: nav.velocity(names, DAY),
+    }
+
+
 def import_race() -> Race:
     def python(code: str) -> Work:
         return lambda: subprocess.run([sys.executable, "-c", code], check=True)
@@ -179,12 +156,13 @@ def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
         others = [race(folder) for race in (sp3_race, reading_race, glonass_race)]
-        for title, works in [*gps_races(folder), *others, import_race()]:
+        for title, works in [*gps_races(folder), *others, merged_grid_race(), import_race()]:
             seconds = timed(works)
             print(title)
             for program, took in seconds.items():
                 print(f"  {program:24}{took * 1000:9.2f} ms {took / seconds['gps_nb']:7.2f} ×")
-        print(*growth(folder), sep="\n")
+        for lines in (single_call_lines, growth):
+            print(*lines(folder), sep="\n")
 
 
 if __name__ == "__main__":
