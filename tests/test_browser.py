@@ -73,9 +73,12 @@ def test_every_page_of_the_site(page, tmp_path):
             page.goto(path.as_uri())
             found[path.as_uri()] = facts = page.evaluate(INSPECT)
             facts["rawTeX"] = re.findall(r"\\[a-zA-Z(\[]+|\$", facts["prose"])
+            facts["directives"] &= path.name != "generation.html"  # its code writes directives
             faults = ("rawTeX", "directives", "mathErrors", "brokenImages", "overflow")
             failures += [f"{path.name}: {fault} {facts[fault]}" for fault in faults if facts[fault]]
-            if path.parent.name == "book" and not facts["equations"] + ("15_" in path.name):
+            if path.parent == tmp_path / "site/book" and not facts["equations"] + (
+                "15_" in path.name
+            ):
                 failures.append(f"{path.name}: no equation was typeset")
     for link in {
         link for facts in found.values() for link in facts["links"] if link.startswith("file:")
@@ -85,7 +88,8 @@ def test_every_page_of_the_site(page, tmp_path):
             anchor and unquote(anchor) not in found[target]["ids"]
         ):
             failures.append(f"broken link {link}")
-    assert len(found) > 90 and not failures and not page.outside
+    assert not failures, "\n".join(failures)
+    assert len(found) > 90 and not page.outside
 
     page.goto((tmp_path / "site/search.html").as_uri() + "?q=Halley")
     page.locator("ul.search a", has_text="Making it fast").first.wait_for()

@@ -61,11 +61,28 @@ def _numbered(sat: SatLike) -> tuple[list[str], NDArray[np.int16]]:
     numbers = [place_of.setdefault(name, len(place_of)) for name in map(_standard_name, flat)]
     return list(place_of), np.array(numbers, np.int16).reshape(shape)
 
-# %% ../../nbs/library/core/query.ipynb #0dae78c4
+# %% ../../nbs/library/core/query.ipynb #f3aacf1c
 _BATCH = 1 << 17  # states handled at once
 Batch: TypeAlias = tuple[slice, Integers, list[tuple[str, Where]]]
 
 
+def _grid_batches(names: list[str], times: Integers) -> Iterator[Batch]:
+    """Several whole satellites at a time or, if even one is too much, a part of its times."""
+    satellites_at_once = max(1, _BATCH // max(len(times), 1))
+    for rows in blocks(len(names), satellites_at_once):
+        for part in blocks(len(times), _BATCH):
+            width = part.stop - part.start
+            places: list[tuple[str, Where]] = [
+                (name, slice(k * width, (k + 1) * width)) for k, name in enumerate(names[rows])
+            ]
+            start = rows.start * len(times) + part.start
+            yield (
+                slice(start, start + width * len(places)),
+                np.tile(times[part], len(places)),
+                places,
+            )
+
+# %% ../../nbs/library/core/query.ipynb #fa6ea97b
 class Query:
     """Every satellite at every time or, if `paired`, satellite i at time i."""
 
@@ -110,23 +127,6 @@ class Query:
         for part in blocks(self.size, _BATCH):
             rows = groups(self._numbers[part])
             yield part, self.times[part], [(self._distinct[number], at) for number, at in rows]
-
-
-def _grid_batches(names: list[str], times: Integers) -> Iterator[Batch]:
-    """Several whole satellites at a time or, if even one is too much, a part of its times."""
-    satellites_at_once = max(1, _BATCH // max(len(times), 1))
-    for rows in blocks(len(names), satellites_at_once):
-        for part in blocks(len(times), _BATCH):
-            width = part.stop - part.start
-            places: list[tuple[str, Where]] = [
-                (name, slice(k * width, (k + 1) * width)) for k, name in enumerate(names[rows])
-            ]
-            start = rows.start * len(times) + part.start
-            yield (
-                slice(start, start + width * len(places)),
-                np.tile(times[part], len(places)),
-                places,
-            )
 
 # %% ../../nbs/library/core/query.ipynb #d685c0ff
 class Missing:

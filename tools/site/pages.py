@@ -3,12 +3,13 @@
 import json
 import posixpath
 import re
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+
+from tools.site.equations import TAG, equation_pages, functions_by_equation, named_equations
 
 _PARTS = {
     "I. Ten steps to a position": "book/0[0-7]*",
@@ -19,23 +20,34 @@ _PARTS = {
     "Reference": "guide/api guide/formats guide/limits guide/speed guide/notation guide/glossary "
     "guide/references library/index",
 }
-_TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
 # Code and mathematics are matched only to be passed over.
 _MENTION = re.compile(r"(?s)```.*?```|`.*?`|\$\$.*?\$\$|\$.*?\$|(?<!\w)\((\d+\.\d+)\)")
 
 
-@cache
-def _equation_pages(source: Path) -> dict[str, str]:
-    """The page of each numbered equation."""
-    return {
-        number: f"book/{path.stem}"
-        for path in source.glob("book/*.ipynb")
-        for number in _TAG.findall(path.read_text(encoding="utf-8"))
-    }
-
-
 def _anchor(number: str) -> str:
     return "equation-" + number.replace(".", "-")
+
+
+def _link(text: str, page: str, target: str, anchor: str) -> str:
+    path = posixpath.relpath(target, posixpath.dirname(page) or ".")
+    return f'<a href="{path}.html#{anchor}">{text}</a>'
+
+
+def _markdown(text: str, name: str) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": name, "metadata": {}, "source": text}
+
+
+def _links_to_code(cell: dict[str, Any], page: str, source: Path) -> list[dict[str, Any]]:
+    """For each equation that a cell prints, a line that leads to the functions that compute it."""
+    lines = []
+    for number in TAG.findall(json.dumps(cell)) if page.startswith("book/") else []:
+        links = [
+            _link(f"<code>{name}</code>", page, target, f"function-{name}")
+            for name, target in functions_by_equation(source).get(number, [])
+        ]
+        if links:
+            lines.append(f'<p class="in-code">({number}) in code: {", ".join(links)}</p>')
+    return [_markdown("\n\n".join(lines), f"{cell['id']}-links")] if lines else []
 
 
 def _linked(text: str, page: str, source: Path) -> str:
@@ -44,10 +56,7 @@ def _linked(text: str, page: str, source: Path) -> str:
     def link(found: re.Match[str]) -> str:
         if not found[1]:
             return found[0]
-        target = posixpath.relpath(
-            _equation_pages(source)[found[1]], posixpath.dirname(page) or "."
-        )
-        return f'<a href="{target}.html#{_anchor(found[1])}">{found[0]}</a>'
+        return _link(found[0], page, equation_pages(source)[found[1]], _anchor(found[1]))
 
     return _MENTION.sub(link, text)
 
@@ -58,6 +67,8 @@ def _fold(cell: dict[str, Any], text: str, page: str) -> None:
         tag, what = "hide-cell", "the solution"
     elif text.startswith("#| code-fold"):
         tag, what = "hide-input", "the code"
+    elif "\n# Generated from" in text:
+        tag, what = "hide-input", "the generated code"
     elif not page.startswith("book/"):
         return
     elif re.match(r"#\| export\b", text):
@@ -75,8 +86,7 @@ def _contents() -> dict[str, Any]:
         f"```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n" + "\n".join(pages.split())
         for caption, pages in _PARTS.items()
     ]
-    source = "\n```\n\n".join([*trees, ""])
-    return {"cell_type": "markdown", "id": "contents", "metadata": {}, "source": source}
+    return _markdown("\n```\n\n".join([*trees, ""]), "contents")
 
 
 def _convert(app: Sphinx, page: str, source: list[str]) -> None:
@@ -93,9 +103,12 @@ def _convert(app: Sphinx, page: str, source: list[str]) -> None:
             imports = page.startswith("book/") and "use_book_style()" in text
             while imports and cells[-1]["cell_type"] == "code":
                 text = f"{cells.pop()['source']}\n\n{text}"  # one fold for all the imports
+            if names := named_equations(text):
+                targets = "".join(f'<span id="function-{name}"></span>' for name in names)
+                cells.append(_markdown(f"<div>{targets}</div>", f"{cell['id']}-targets"))
             _fold(cell, text, page)
             cell["source"] = re.sub(r"(?m)^#\|.*\n| +# fmt: skip$", "", text)
-        cells.append(cell)
+        cells += [cell, *_links_to_code(cell, page, Path(app.srcdir))]
     notebook["cells"] = cells + [_contents()] * (page == "index")
     notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "python3"}
     source[0] = json.dumps(notebook)
@@ -105,7 +118,7 @@ def _finish(_: Sphinx, tree: nodes.document) -> None:
     """Anchor the equations, and keep Sphinx from wrapping them in what forbids a number."""
     for block in tree.findall(nodes.math_block):
         tex = block.astext()
-        block["ids"] += [_anchor(number) for number in _TAG.findall(tex)]
+        block["ids"] += [_anchor(number) for number in TAG.findall(tex)]
         block["nowrap"] = block["no-wrap"] = True
         block.children[:] = [nodes.Text(rf"\[{tex}\]")]
     for image in tree.findall(nodes.image):
