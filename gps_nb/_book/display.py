@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from cycler import cycler
 
+from . import formulas
 from .._drawing.style import PALETTE
 from .._equations.equation import Equation
 from ..notation import latex
@@ -35,8 +36,10 @@ def show(equations: dict[Any, Any], number: str = "") -> None:
     """Typeset `{left: right}` pairs under one equation number. A string is taken as TeX."""
     from IPython.display import Latex, display
 
+    typeset = formulas.tex if isinstance(equations, Equation) else latex
+
     def tex(side: Any) -> str:
-        return side if isinstance(side, str) else latex(side)
+        return side if isinstance(side, str) else typeset(side)
 
     rows = r" \\[4pt] ".join(f"{tex(left)} &= {tex(right)}" for left, right in equations.items())
     if not number and isinstance(equations, Equation):

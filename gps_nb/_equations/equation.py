@@ -27,7 +27,8 @@ class Equation(dict[Any, Any]):
 def dotted(name: Any, dots: int = 1) -> Any:
     """The symbol for the first or second derivative of a symbol by time."""
     dot = "d" * dots + "ot"
-    return s.symbol(f"{name}_{dot}", rf"\{dot}{{{s.latex(name)}}}")
+    letter = r"\imath" if name == s.i else s.latex(name)  # an i has a dot already
+    return s.symbol(f"{name}_{dot}", rf"\{dot}{{{letter}}}")
 
 
 POSITION = sp.Matrix([s.X, s.Y, s.Z])

@@ -9,9 +9,9 @@ __all__ = ['SPIN', 'v_inertial', 'INERTIAL_VELOCITY']
 import sympy as sp
 
 from .equation import POSITION, VELOCITY, Equation
-from ..notation import omega_e
+from ..notation import omega_e, symbol
 
 # %% ../../nbs/book/07_precise_orbit.ipynb #02708151
 SPIN = sp.Matrix([0, 0, omega_e])
-v_inertial = sp.Symbol(r"\mathbf v_\text{inertial}")
+v_inertial = symbol("v_inertial", r"\mathbf v_\text{inertial}")
 INERTIAL_VELOCITY = Equation("7.1", {v_inertial: VELOCITY + SPIN.cross(POSITION)})

@@ -37,6 +37,7 @@ def with_shortcuts(lines: Lines) -> Lines:
     for name, value in lines.items():
         if name == E:
             result[sp.Tuple(sp.sin(E), sp.cos(E))] = sp.Function("kepler_sine_cosine")(M, e)
+            result[E] = sp.atan2(sp.sin(E), sp.cos(E))  # dropped too, unless a line wants E itself
             result[ratio] = RECURRING[ratio]
             continue
         group = {name: value} | extra.get(name, {})

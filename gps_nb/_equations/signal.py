@@ -14,8 +14,8 @@ from .perturbations import lat
 from ..notation import mu, r, symbol
 
 # %% ../../nbs/book/11_ground.ipynb #a396e65a
-tau, place = symbol("tau", r"\tau"), sp.Symbol(r"\mathbf r")
-earlier_place = sp.Symbol(r"R_z(-\omega_e\tau)\,\mathbf r(t - \tau)")
+tau, place = symbol("tau", r"\tau"), symbol("place", r"\mathbf r")
+earlier_place = symbol("earlier_place", r"R_z(-\omega_e\tau)\,\mathbf r(t - \tau)")
 WHEN_SENT = Equation(
     "11.2", {earlier_place: place - tau * v_inertial - tau**2 / 2 * mu * place / r**3}
 )

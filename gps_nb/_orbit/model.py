@@ -107,7 +107,7 @@ def anomalies(p: Elements, tk: Real, steps: Steps = RIGHT_STEPS) -> tuple[Real, 
 
 
 def trace(p: Elements, tk: Real, steps: Steps = RIGHT_STEPS) -> dict[str, Any]:
-    """Every quantity of the ten steps by its name (m, s, rad), `tk` seconds after t_oe."""
+    """Every quantity of the ten steps with (10.1), by name (m, s, rad), `tk` s after t_oe."""
     n, M, E = anomalies(p, tk, steps)
     f = steps.true_anomaly(E, p.e)
     Phi = steps.argument_of_latitude(f, p.omega)

@@ -40,23 +40,24 @@ def sbas_velocity(
 # %% ../../nbs/library/orbit/scalar_states.ipynb #0b8cd765
 # Generated from the book's equations: do not edit.
 def glonass_acceleration(
-    pull_x: float, pull_y: float, pull_z: float, X: float, Y: float, Z: float, X_dot: float,
-    Y_dot: float, Z_dot: float
+    lunisolar_x: float, lunisolar_y: float, lunisolar_z: float, X: float, Y: float, Z: float,
+    X_dot: float, Y_dot: float, Z_dot: float
 ) -> tuple[float, ...]:  # fmt: skip
     """Equation (10.5) plus the Sun's and Moon's pull: Earth-fixed acceleration (m/s²)."""
     r = sqrt((X * X) + (Y * Y) + (Z * Z))
     k = (3 / 2) * GLONASS_J2 * (GLONASS_RADIUS * GLONASS_RADIUS) * MU / r**5.0
-    pull = k * (5.0 * (Z * Z) / (r * r) - 1.0) - MU / r**3.0
-    X_ddot = 2.0 * EARTH_RATE * Y_dot + X * ((EARTH_RATE * EARTH_RATE) + pull) + pull_x
-    Y_ddot = Y * ((EARTH_RATE * EARTH_RATE) + pull) + pull_y - 2.0 * EARTH_RATE * X_dot
-    Z_ddot = Z * (pull - 2.0 * k) + pull_z
+    g = k * (5.0 * (Z * Z) / (r * r) - 1.0) - MU / r**3.0
+    X_ddot = 2.0 * EARTH_RATE * Y_dot + X * ((EARTH_RATE * EARTH_RATE) + g) + lunisolar_x
+    Y_ddot = Y * ((EARTH_RATE * EARTH_RATE) + g) + lunisolar_y - 2.0 * EARTH_RATE * X_dot
+    Z_ddot = Z * (g - 2.0 * k) + lunisolar_z
     return (X_ddot, Y_ddot, Z_ddot)
 
 # %% ../../nbs/library/orbit/scalar_states.ipynb #0cd2b117
 # Generated from the book's equations: do not edit.
 def glonass_step(
-    pull_x: float, pull_y: float, pull_z: float, X: float, Y: float, Z: float, X_dot: float,
-    Y_dot: float, Z_dot: float, X_ddot: float, Y_ddot: float, Z_ddot: float, h: float
+    lunisolar_x: float, lunisolar_y: float, lunisolar_z: float, X: float, Y: float, Z: float,
+    X_dot: float, Y_dot: float, Z_dot: float, X_ddot: float, Y_ddot: float, Z_ddot: float,
+    h: float
 ) -> tuple[float, ...]:  # fmt: skip
     """Earth-fixed position (m), velocity and acceleration, one Runge-Kutta step of `h` s on."""
     X_2 = X + (1 / 2) * X_dot * h
@@ -66,7 +67,7 @@ def glonass_step(
     Y_dot_2 = (1 / 2) * Y_ddot * h + Y_dot
     Z_dot_2 = (1 / 2) * Z_ddot * h + Z_dot
     X_ddot_2, Y_ddot_2, Z_ddot_2 = glonass_acceleration(
-        pull_x, pull_y, pull_z, X_2, Y_2, Z_2, X_dot_2, Y_dot_2, Z_dot_2
+        lunisolar_x, lunisolar_y, lunisolar_z, X_2, Y_2, Z_2, X_dot_2, Y_dot_2, Z_dot_2
     )
     X_3 = X + (1 / 2) * X_dot_2 * h
     Y_3 = Y + (1 / 2) * Y_dot_2 * h
@@ -75,7 +76,7 @@ def glonass_step(
     Y_dot_3 = (1 / 2) * Y_ddot_2 * h + Y_dot
     Z_dot_3 = (1 / 2) * Z_ddot_2 * h + Z_dot
     X_ddot_3, Y_ddot_3, Z_ddot_3 = glonass_acceleration(
-        pull_x, pull_y, pull_z, X_3, Y_3, Z_3, X_dot_3, Y_dot_3, Z_dot_3
+        lunisolar_x, lunisolar_y, lunisolar_z, X_3, Y_3, Z_3, X_dot_3, Y_dot_3, Z_dot_3
     )
     X_4 = X + X_dot_3 * h
     Y_4 = Y + Y_dot_3 * h
@@ -84,7 +85,7 @@ def glonass_step(
     Y_dot_4 = Y_ddot_3 * h + Y_dot
     Z_dot_4 = Z_ddot_3 * h + Z_dot
     X_ddot_4, Y_ddot_4, Z_ddot_4 = glonass_acceleration(
-        pull_x, pull_y, pull_z, X_4, Y_4, Z_4, X_dot_4, Y_dot_4, Z_dot_4
+        lunisolar_x, lunisolar_y, lunisolar_z, X_4, Y_4, Z_4, X_dot_4, Y_dot_4, Z_dot_4
     )
     X_end = X + (1 / 6) * h * (X_dot + 2.0 * X_dot_2 + 2.0 * X_dot_3 + X_dot_4)
     Y_end = Y + (1 / 6) * h * (Y_dot + 2.0 * Y_dot_2 + 2.0 * Y_dot_3 + Y_dot_4)
@@ -93,7 +94,7 @@ def glonass_step(
     Y_dot_end = Y_dot + (1 / 6) * h * (Y_ddot + 2.0 * Y_ddot_2 + 2.0 * Y_ddot_3 + Y_ddot_4)
     Z_dot_end = Z_dot + (1 / 6) * h * (Z_ddot + 2.0 * Z_ddot_2 + 2.0 * Z_ddot_3 + Z_ddot_4)
     X_ddot_end, Y_ddot_end, Z_ddot_end = glonass_acceleration(
-        pull_x, pull_y, pull_z, X_end, Y_end, Z_end, X_dot_end, Y_dot_end, Z_dot_end
+        lunisolar_x, lunisolar_y, lunisolar_z, X_end, Y_end, Z_end, X_dot_end, Y_dot_end, Z_dot_end
     )
     return (
         X_end,

@@ -22,13 +22,13 @@ def glonass_force(x: Real, y: Real, z: Real, vx: Real, vy: Real) -> tuple[Real, 
     inverse_square = 1 / (x * x + y * y + z * z)
     central = MU * inverse_square * np.sqrt(inverse_square)
     k = 3 * GLONASS_J2 * GLONASS_RADIUS**2 / 2 * central * inverse_square
-    pull = k * (5 * z * z * inverse_square - 1) - central
-    outward = pull + EARTH_RATE**2
-    return outward * x + 2 * EARTH_RATE * vy, outward * y - 2 * EARTH_RATE * vx, (pull - 2 * k) * z
+    g = k * (5 * z * z * inverse_square - 1) - central
+    outward = g + EARTH_RATE**2
+    return outward * x + 2 * EARTH_RATE * vy, outward * y - 2 * EARTH_RATE * vx, (g - 2 * k) * z
 
 
 def glonass_acceleration(position: Floats, velocity: Floats, lunisolar: Floats) -> Floats:
-    """The whole Earth-fixed acceleration (m/s²), for vectors along a last axis."""
+    """(10.5) and the Sun's and Moon's pull (m/s²), for Earth-fixed vectors along a last axis."""
     return vector(*glonass_force(*position.T, *velocity.T[:2])) + lunisolar
 
 # %% ../../nbs/book/10b_state_vectors.ipynb #8e05a0ca

@@ -43,6 +43,7 @@ def _links_to_code(cell: dict[str, Any], page: str, source: Path) -> list[dict[s
     for number in TAG.findall(json.dumps(cell)) if page.startswith("book/") else []:
         links = [
             _link(f"<code>{name}</code>", page, target, f"function-{name}")
+            + ("" if target == page else f" ({posixpath.basename(target)})")
             for name, target in functions_by_equation(source).get(number, [])
         ]
         if links:
@@ -70,6 +71,8 @@ def _fold(cell: dict[str, Any], text: str, page: str) -> None:
     elif "\n# Generated from" in text:
         tag, what = "hide-input", "the generated code"
     elif not page.startswith("book/"):
+        if text.startswith("#| export"):
+            cell["metadata"] = {"tags": ["exported"]}  # marked, to tell it from the examples
         return
     elif re.match(r"#\| export\b", text):
         tag, what = "hide-input", "the library's code"
