@@ -2,6 +2,7 @@
 
 import copy
 import datetime as dt
+import enum
 import pickle
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -83,7 +84,17 @@ def test_every_spelling_of_one_satellite_and_time():
     nav, moment = mixed(), dt.datetime(2022, 1, 1, 12, 30)
     times = [moment, pd.Timestamp(moment), np.datetime64(moment), str(moment), after(1800)]
     times += [pd.Timestamp("2022-01-01 12:29:42Z"), np.array(after(1800))]
-    for sat in ("G21", "g21", 21, np.int64(21), np.uint8(21), np.str_("G21"), np.array("G21")):
+    member = enum.Enum("Satellite", {"ours": "G21"}, type=str).ours
+    for sat in (
+        member,
+        "G21",
+        "g21",
+        21,
+        np.int64(21),
+        np.uint8(21),
+        np.str_("G21"),
+        np.array("G21"),
+    ):
         for t in times:
             assert (nav.position(sat, t) == nav.position("G21", after(1800))).all()
             assert type(nav.clock(sat, t)) is np.float64

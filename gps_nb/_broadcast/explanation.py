@@ -172,7 +172,7 @@ class Explanation(TextDisplay):
         width = max((len(row.text) for row in self._rows), default=0)
         for row in self._rows:
             step = f" {row.step}" if row.step[1:2] == " " else row.step  # aligns 9 with 10
-            lines.append(f"{step:25}{row.text:{width}}{self._number(row):>17} {row.unit}")
+            lines.append(f"{step:25}{row.text:{width}} {self._number(row):>17} {row.unit}")
         return lines
 
     def _repr_html_(self) -> str:

@@ -12,6 +12,8 @@ import warnings
 # %% ../../nbs/library/core/errors.ipynb #ff4548ec
 def printable(text: str) -> str:
     """The text with every control character spelled out, such as `\\x1b`."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c).strip("'") for c in text)
 
 # %% ../../nbs/library/core/errors.ipynb #ae52aca5

@@ -46,6 +46,8 @@ def _short_codes(names: Any) -> NDArray[np.int16] | None:
 
 def _numbered(sat: SatLike) -> tuple[list[str], NDArray[np.int16]]:
     """The standard names that occur, and in the shape of `sat` each one's place among them."""
+    if isinstance(sat, str):
+        return [_standard_name(sat)], np.zeros((), np.int16)
     flat: Any = sat
     if isinstance(sat, list | tuple) and len(sat) and isinstance(sat[0], str):
         shape: tuple[int, ...] = (len(sat),)

@@ -109,7 +109,8 @@ _QZSS_CODES, _QZSS_OFFSET = range(193, 203), 192
 def satellite_name(sat: object) -> str:
     """The standard name of a satellite: "g5" and 5 both give "G05"."""
     if isinstance(sat, str | Integral) and not isinstance(sat, bool):
-        found = re.fullmatch(r"([GRECJISL]?) ?([0-9]{1,3})", str(sat).strip().upper())
+        text = sat if isinstance(sat, str) else str(sat)  # an enum's `str` is not its text
+        found = re.fullmatch(r"([GRECJISL]?) ?([0-9]{1,3})", text.strip().upper())
         if found:
             letter, number = found[1] or "G", int(found[2])
             if letter == "S" and number in _SBAS_CODES:

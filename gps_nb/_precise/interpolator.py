@@ -65,6 +65,9 @@ def _arrays(sources: Sources, query: Query, quantity: str, fewer: int, missing: 
     return result.reshape(query.shape + shape_of(quantity))[()]
 
 # %% ../../nbs/library/precise/interpolator.ipynb #acddd29d
+_SMALL_GRID = 40  # answers
+
+
 class Interpolator:
     """A precise table that answers queries."""
 
@@ -81,7 +84,8 @@ class Interpolator:
 
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
         """Position, velocity, clock or relativistic clock (m, s), with `fewer` points a window."""
-        if query.small and not fewer:
+        small = query.small if query.paired else query.size <= _SMALL_GRID
+        if small and not fewer:
             return one_by_one(query, quantity, self.singles.answer, missing)
         if quantity == "relativistic clock":
             wanted = ["clock", "velocity", "position"]
