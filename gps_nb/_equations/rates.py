@@ -38,5 +38,10 @@ def with_rates(lines: Lines) -> Lines:
     rate_of |= {dotted(name): dotted(name, 2) for name in moving}
     first = {dotted(name): sp.factor_terms(by_time(lines[name], rate_of)) for name in moving}
     first |= ANOMALY_RATES
-    second = {rate_of[name]: by_time(value, rate_of) for name, value in first.items()}
+    rate_of |= {name: 0 for name, value in first.items() if not value.has(*rate_of)}  # steady rates
+    second = {
+        rate_of[name]: by_time(value, rate_of)
+        for name, value in first.items()
+        if rate_of[name] != 0
+    }
     return lines | first | second

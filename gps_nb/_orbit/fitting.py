@@ -38,27 +38,51 @@ def starting_elements(
         omega0=node + omega_e * toe, i0=np.arccos(normal[2]),
     )  # fmt: skip
 
-# %% ../../nbs/book/16_fitting.ipynb #6218a508
-_TYPICAL = np.array(
-    [1e-8, 1e-8, 1e-9, 1e-5, 1e-5, 300, 300, 1e-6, 1e-6]
-)  # sizes of the corrections
+# %% ../../nbs/book/16_fitting.ipynb #038110a8
+_TYPICAL = np.array([1e-8, 1e-8, 1e-9, 1e-5, 1e-5, 300, 300, 1e-6, 1e-6])  # of the corrections
 _PULL = 0.01  # m of misfit that a correction of typical size is worth
 _LEAST_E = 1e-9  # keeps the direction of perigee defined
 
 
+def _to_regular(p: Elements) -> Floats:
+    """The fifteen parameters, with (16.4) in the places of e, M0 and ω."""
+    x = np.array([getattr(p, name) for name in PARAMETERS], np.float64)
+    x[1:4] = p.e * np.cos(p.omega), p.e * np.sin(p.omega), p.m0 + p.omega
+    return x
+
+
 def _from_regular(start: Elements, x: Floats) -> Elements:
-    omega, e = np.arctan2(x[2], x[1]), np.clip(np.hypot(x[1], x[2]), _LEAST_E, 0.9)
-    return Elements._make([x[0], e, x[3] - omega, omega, *x[4:], *start[len(x) :]])
+    e_cos, e_sin, total = x[1:4]
+    omega, e = np.arctan2(e_sin, e_cos), np.clip(np.hypot(e_cos, e_sin), _LEAST_E, 0.9)
+    named = dict(zip(PARAMETERS, x, strict=True))
+    return start._replace(**named | {"e": e, "m0": total - omega, "omega": omega})
 
 
+def _regular_jacobian(p: Elements, tk: Floats) -> Floats:
+    """A row for each time and coordinate, and a column for each regular parameter."""
+    J = elements_jacobian(p, tk).reshape(-1, len(PARAMETERS))
+    by_e, by_m0, by_omega = J[:, 1:4].T.copy()
+    turning = (by_omega - by_m0) / p.e  # perigee turns, and the satellite stays where it is
+    cos, sin = np.cos(p.omega), np.sin(p.omega)
+    J[:, 1:4] = vector(cos * by_e - sin * turning, sin * by_e + cos * turning, by_m0)
+    return J
+
+
+def _in_usual_ranges(p: Elements) -> Elements:
+    """The same orbit, with a positive inclination and angles within ±π."""
+    if p.i0 < 0:  # the same plane, seen from the other node
+        flipped = {name: -getattr(p, name) for name in ("i0", "idot", "cic", "cis")}
+        p = p._replace(omega=p.omega + np.pi, omega0=p.omega0 + np.pi, **flipped)
+    turns = {name: getattr(p, name) for name in ("m0", "omega", "omega0")}
+    return p._replace(**{name: (x + np.pi) % (2 * np.pi) - np.pi for name, x in turns.items()})
+
+# %% ../../nbs/book/16_fitting.ipynb #c2527b30
 def fit_elements(start: Elements, tk: Floats, positions: Floats, names: Sequence[str]) -> Elements:
     """The parameters that best give Earth-fixed `positions` (m) at `tk` seconds after t_oe."""
     from scipy.optimize import least_squares
 
-    free = np.isin(PARAMETERS, list(names))
-    regular = start.e * np.cos(start.omega), start.e * np.sin(start.omega), start.m0 + start.omega
-    first = np.array([start.sqrt_a, *regular, *start[4 : len(free)]], np.float64)
-    pull = np.diag(np.append(np.zeros(6), _PULL / _TYPICAL))[6:]
+    free, first = np.isin(PARAMETERS, list(names)), _to_regular(start)
+    pull = np.hstack([np.zeros((len(_TYPICAL), 6)), np.diag(_PULL / _TYPICAL)])  # spares the six
 
     def changed(change: Floats) -> Floats:
         x = first.copy()
@@ -70,20 +94,11 @@ def fit_elements(start: Elements, tk: Floats, positions: Floats, names: Sequence
         return np.append(keplerian_position(_from_regular(start, x), tk) - positions, pull @ x)
 
     def jacobian(change: Floats) -> Floats:
-        p = _from_regular(start, changed(change))
-        J = elements_jacobian(p, tk).reshape(-1, len(free))
-        by_e, by_m0, by_omega = J[:, 1:4].T.copy()
-        turning, cos, sin = (by_omega - by_m0) / p.e, np.cos(p.omega), np.sin(p.omega)
-        J[:, 1:4] = vector(cos * by_e - sin * turning, sin * by_e + cos * turning, by_m0)
+        J = _regular_jacobian(_from_regular(start, changed(change)), tk)
         return np.vstack([J, pull])[:, free]
 
     best = least_squares(
         misses, np.zeros(free.sum()), jacobian,
         method="lm", x_scale="jac", xtol=1e-14, ftol=1e-10, max_nfev=500,
     )  # fmt: skip
-    p = _from_regular(start, changed(best.x))
-    if p.i0 < 0:  # the same plane, seen from the other node
-        flipped = {name: -getattr(p, name) for name in ("i0", "idot", "cic", "cis")}
-        p = p._replace(omega=p.omega + np.pi, omega0=p.omega0 + np.pi, **flipped)
-    turns = {name: getattr(p, name) for name in ("m0", "omega", "omega0")}
-    return p._replace(**{name: (x + np.pi) % (2 * np.pi) - np.pi for name, x in turns.items()})
+    return _in_usual_ranges(_from_regular(start, changed(best.x)))

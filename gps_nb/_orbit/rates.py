@@ -106,10 +106,8 @@ def orbit_rates(
         + r_ddot * sin_u
         + u_dot * (cos_u * r_dot - r * sin_u * u_dot)
     )
-    L_ddot = 0
     X_ddot = (
-        L_ddot * (-cos_L * cos_i * y - sin_L * x)
-        - L_dot * sin_L * x_dot
+        -L_dot * sin_L * x_dot
         + L_dot
         * (
             -L_dot * (cos_L * x - cos_i * sin_L * y)
@@ -124,8 +122,7 @@ def orbit_rates(
         + y_dot * (-L_dot * cos_L * cos_i + i_dot * sin_L * sin_i)
     )
     Y_ddot = (
-        L_ddot * (cos_L * x - cos_i * sin_L * y)
-        + L_dot * cos_L * x_dot
+        L_dot * cos_L * x_dot
         + L_dot
         * (
             L_dot * (-cos_L * cos_i * y - sin_L * x)

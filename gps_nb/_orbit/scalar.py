@@ -201,14 +201,12 @@ def ordinary_acceleration(
         + r_ddot * sin_u
         + u_dot * (cos_u * r_dot - r * sin_u * u_dot)
     )
-    L_ddot = 0.0
     cos_L = cos(L)
     cos_i = cos(i)
     sin_L = sin(L)
     sin_i = sin(i)
     X_ddot = (
-        L_ddot * (-cos_L * cos_i * y - sin_L * x)
-        + L_dot
+        L_dot
         * (
             cos_L * i_dot * sin_i * y
             - L_dot * (cos_L * x - cos_i * sin_L * y)
@@ -223,8 +221,7 @@ def ordinary_acceleration(
         - cos_i * sin_L * y_ddot
     )
     Y_ddot = (
-        L_ddot * (cos_L * x - cos_i * sin_L * y)
-        + L_dot * cos_L * x_dot
+        L_dot * cos_L * x_dot
         + L_dot
         * (
             L_dot * (-cos_L * cos_i * y - sin_L * x)
@@ -478,10 +475,8 @@ def tilted_acceleration(
         + r_ddot * sin_u
         + u_dot * (cos_u * r_dot - r * sin_u * u_dot)
     )
-    L_ddot = 0.0
     Xg_ddot = (
-        L_ddot * (-cos_L * cos_i * y - sin_L * x)
-        + L_dot
+        L_dot
         * (
             cos_L * i_dot * sin_i * y
             - L_dot * (cos_L * x - cos_i * sin_L * y)
@@ -496,8 +491,7 @@ def tilted_acceleration(
         - cos_i * sin_L * y_ddot
     )
     Yg_ddot = (
-        L_ddot * (cos_L * x - cos_i * sin_L * y)
-        + L_dot * cos_L * x_dot
+        L_dot * cos_L * x_dot
         + L_dot
         * (
             L_dot * (-cos_L * cos_i * y - sin_L * x)
@@ -517,7 +511,6 @@ def tilted_acceleration(
         + i_dot * (cos_i * y_dot - i_dot * sin_i * y)
         + sin_i * y_ddot
     )
-    turn_ddot = 0.0
     cos_tilt = cos(tilt)
     cos_turn = cos(turn)
     sin_tilt = sin(tilt)
@@ -526,7 +519,6 @@ def tilted_acceleration(
         Xg_ddot * cos_turn
         + Yg_ddot * cos_tilt * sin_turn
         + Yg_dot * cos_tilt * cos_turn * turn_dot
-        + turn_ddot * (Yg * cos_tilt * cos_turn - Xg * sin_turn - Zg * cos_turn * sin_tilt)
         + turn_dot
         * (
             Yg_dot * cos_tilt * cos_turn
@@ -541,7 +533,6 @@ def tilted_acceleration(
     Y_ddot = (
         Yg_ddot * cos_tilt * cos_turn
         + Zg_dot * sin_tilt * sin_turn * turn_dot
-        + turn_ddot * (Zg * sin_tilt * sin_turn - Xg * cos_turn - Yg * cos_tilt * sin_turn)
         + turn_dot
         * (
             Zg_dot * sin_tilt * sin_turn
