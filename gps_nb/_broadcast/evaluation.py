@@ -81,8 +81,9 @@ class _Motion:
         """Earth-fixed position (m) at GPS times in ns, or its derivative of that `order`."""
         parts = []
         for which, at in self._by_model(index):
-            tk = self.records.age(index[at], t[at])
-            values = self._of_one_model(which, index[at], tk, order, step)
+            chosen = index[at]
+            tk = self.records.age(chosen, t[at])
+            values = self._of_one_model(which, chosen, tk, order, step)
             if isinstance(at, slice):
                 return values
             parts.append((at, values))

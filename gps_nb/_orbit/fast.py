@@ -7,7 +7,7 @@ __all__ = ['Pointwise', 'NODES', 'LONG_RUN', 'BLOCK', 'LARGEST_TAIL', 'arc_serie
 
 # %% ../../nbs/library/orbit/fast.ipynb #73db5ef9
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -31,8 +31,30 @@ def arc_series(pointwise: Pointwise, index: Integers, middle: Floats, half: Floa
     values = pointwise(index.repeat(NODES), tk.ravel())
     return np.asarray(_TO_SERIES @ values.reshape(-1, NODES, 3))
 
-# %% ../../nbs/library/orbit/fast.ipynb #471b5261
+# %% ../../nbs/library/orbit/fast.ipynb #b197444e
 LONG_RUN = 80  # states
+
+
+@cache
+def _to_powers() -> Floats:
+    """The matrix from a series' coefficients to those of the powers of x."""
+    matrix = np.zeros((NODES, NODES))
+    for k in range(NODES):
+        matrix[: k + 1, k] = chebyshev.cheb2poly([0] * k + [1])
+    return matrix
+
+
+def _powers(x: Floats) -> Floats:
+    """The powers of x from 0 on, as (x, power). Each round doubles the number that are known."""
+    powers = np.empty((NODES, len(x)))
+    powers[0], powers[1] = 1, x
+    highest = 1
+    while highest < NODES - 1:
+        count = min(highest, NODES - 1 - highest)
+        new = powers[highest + 1 : highest + 1 + count]
+        np.multiply(powers[1 : 1 + count], powers[highest], out=new)
+        highest += count
+    return powers.T
 
 
 def _sum_series(
@@ -42,16 +64,14 @@ def _sum_series(
     alike: dict[bytes, list[int]] = {}
     for k, run in enumerate(runs):
         alike.setdefault(tk[run].tobytes(), []).append(k)
-    scaled = [(tk[runs[k]] - middle[k]) / half[k] for k, *_ in alike.values()]
-    polynomials = chebyshev.chebvander(np.concatenate(scaled), NODES - 1)
-    start = 0
-    for x, members in zip(scaled, alike.values(), strict=True):
-        shared = np.asfortranarray(polynomials[start : start + len(x)])
+    coefficients = _to_powers() @ series
+    for members in alike.values():
+        first = members[0]
+        powers = _powers((tk[runs[first]] - middle[first]) / half[first])
         for k in members:
-            np.dot(shared, series[k], out=result[runs[k]])
-        start += len(x)
+            np.dot(powers, coefficients[k], out=result[runs[k]])
 
-
+# %% ../../nbs/library/orbit/fast.ipynb #41bcc038
 def by_arcs(pointwise: Pointwise, index: Integers, tk: Floats, tail: float) -> Floats:
     """As `pointwise`, but long runs come from a series, if its last terms are below `tail`."""
     changes = np.flatnonzero(index[1:] != index[:-1]) + 1

@@ -28,14 +28,20 @@ class _Steps(NamedTuple):
     fraction: Floats  # of that step
 
 
+def _distinct(numbers: Integers) -> tuple[Integers, Integers]:
+    """The distinct numbers in order, and each number's place among them."""
+    if numbers.max() > 8 * len(numbers):  # too thinly spread for a table to beat sorting
+        return np.unique(numbers, return_inverse=True)
+    occurs = np.bincount(numbers) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
+
+
 def _wanted_steps(index: Integers, tk: Floats, step: float) -> _Steps:
     fraction, whole = np.modf(np.abs(tk) / step)
-    lane_code = 2 * index + (tk < 0)
-    base = lane_code.max() + 1
-    codes, step_of = np.unique(whole.astype(np.int64) * base + lane_code, return_inverse=True)
-    number, lane_code = np.divmod(codes, base)
-    lane_codes, lane = np.unique(lane_code, return_inverse=True)
+    lane_codes, lane_of = _distinct(2 * index + (tk < 0))
     record, backward = np.divmod(lane_codes, 2)
+    step_codes, step_of = _distinct(whole.astype(np.int64) * len(record) + lane_of)
+    number, lane = np.divmod(step_codes, len(record))
     return _Steps(record, np.where(backward, -step, step), lane, number, step_of, fraction)
 
 # %% ../../nbs/library/orbit/integration.ipynb #241b0dc3
