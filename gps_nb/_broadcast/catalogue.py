@@ -40,16 +40,21 @@ def _evaluated(evaluator: Evaluator, quantity: str, index: Integers, t: Integers
     """A quantity for each row that has a record, and NaN for the others. `t` is ns of GPS time."""
     if index.min() >= 0:
         return evaluator.evaluate(quantity, index, t)
-    lacking = index < 0
-    if np.count_nonzero(lacking) > _FEW * len(index):
+    lacking = np.flatnonzero(index < 0)
+    if len(lacking) > _FEW * len(index):
+        found = np.flatnonzero(index >= 0)
         values = np.full((len(index), *shape_of(quantity)), np.nan)
-        values[~lacking] = evaluator.evaluate(quantity, index[~lacking], t[~lacking])
+        values[found] = evaluator.evaluate(quantity, index[found], t[found])
         return values
-    lender = lacking.argmin()  # the first row that has a record
-    borrowed_index = np.where(lacking, index[lender], index)
-    borrowed_t = np.where(lacking, t[lender], t)
-    values = evaluator.evaluate(quantity, borrowed_index, borrowed_t)
-    values[np.flatnonzero(lacking)] = np.nan
+
+    own_codes, own_times = index[lacking], t[lacking]
+    lender = index.argmax()  # any row that has a record would do
+    index[lacking] = index[lender]
+    t[lacking] = t[lender]
+    values = evaluator.evaluate(quantity, index, t)
+    values[lacking] = np.nan
+    index[lacking] = own_codes
+    t[lacking] = own_times
     return values
 
 # %% ../../nbs/library/broadcast/catalogue.ipynb #046c34a5
@@ -140,13 +145,15 @@ class Catalogue(_Selector):
         """Each of `Evaluator.evaluate`'s quantities in the query's shape, from one selection."""
         if query.small and query.size:
             return self._one_by_one(query, quantities, missing, choice)
-        results = [np.empty((query.size, *shape_of(name))) for name in quantities]
+        results = [np.empty((0, *shape_of(name))) for name in quantities]
         for batch in self._batches(query, choice, missing):
             for k, name in enumerate(quantities):
                 values = _evaluated(self.evaluator, name, batch.chosen, batch.t)
                 if len(values) == query.size:  # the only batch, so spare the copy
                     results[k] = values
                 else:
+                    if batch.place.start == 0:
+                        results[k] = np.empty((query.size, *shape_of(name)))
                     results[k][batch.place] = values
                 if values.ndim == 1:
                     _tally_blanks(values, batch, missing)

@@ -122,13 +122,17 @@ class Query:
         return zip(self.names, times, strict=True) if self.paired else product(self.names, times)
 
     def batches(self) -> Iterator[Batch]:
-        """Parts of the flat result: their place, their times, and where each satellite is."""
+        """Parts of the flat result: their place, a copy of their times, and their satellites."""
         if not self.paired:
             yield from _grid_batches(self.names, self.times)
             return
         for part in blocks(self.size, _BATCH):
             rows = groups(self._numbers[part])
-            yield part, self.times[part], [(self._distinct[number], at) for number, at in rows]
+            yield (
+                part,
+                self.times[part].copy(),
+                [(self._distinct[number], at) for number, at in rows],
+            )
 
 # %% ../../nbs/library/core/query.ipynb #d685c0ff
 class Missing:

@@ -27,9 +27,8 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, NODES - 1))
 
 def arc_series(pointwise: Pointwise, index: Integers, middle: Floats, half: Floats) -> Floats:
     """The coefficients of (17.3) as (arc, k, axis), for arcs of `middle` ± `half` seconds."""
-    tk = middle[:, None] + half[:, None] * _POINTS
-    values = pointwise(index.repeat(NODES), tk.ravel())
-    return np.asarray(_TO_SERIES @ values.reshape(-1, NODES, 3))
+    values = pointwise(index, middle + half * _POINTS[:, None])  # (point, arc, axis)
+    return np.tensordot(_TO_SERIES, values, 1).swapaxes(0, 1)
 
 # %% ../../nbs/library/orbit/fast.ipynb #b197444e
 LONG_RUN = 80  # states
@@ -64,7 +63,7 @@ def _sum_series(
     alike: dict[bytes, list[int]] = {}
     for k, run in enumerate(runs):
         alike.setdefault(tk[run].tobytes(), []).append(k)
-    coefficients = _to_powers() @ series
+    coefficients = np.ascontiguousarray(np.tensordot(_to_powers(), series, (1, 1)).swapaxes(0, 1))
     for members in alike.values():
         first = members[0]
         powers = _powers((tk[runs[first]] - middle[first]) / half[first])
@@ -119,11 +118,12 @@ class Kernel:
 
     def pointwise(self, index: Integers, tk: Floats, order: int = 0) -> Floats:
         """Earth-fixed position (m), or for `order` 1 velocity (m/s), `tk` seconds after t_oe."""
-        result = np.empty((len(tk), 3))
-        for part in blocks(len(tk), BLOCK):
+        result = np.empty((*tk.shape, 3))
+        rows = tk.shape[0] if tk.ndim > 1 else 1
+        for part in blocks(len(index), 2 * BLOCK // (rows + 1)):
             constants = self._table.take(index[part], axis=1)
-            for axis, values in enumerate(self._by_order[order](*constants, tk[part])):
-                result[part, axis] = values
+            for axis, values in enumerate(self._by_order[order](*constants, tk[..., part])):
+                result[..., part, axis] = values
         return result
 
     def __call__(self, index: Integers, tk: Floats, order: int = 0) -> Floats:
