@@ -20,7 +20,7 @@ def by_time(expression: Any, rate_of: Lines) -> Any:
     return sum(expression.diff(name) * rate for name, rate in rate_of.items())
 
 # %% ../../nbs/book/08_velocity.ipynb #3463df98
-slope = sp.trigsimp(KEPLER[s.M].diff(s.E))
+slope = sp.trigsimp(KEPLER[s.M].diff(s.E))  # tidy, in whatever form (3.2) is written
 ANOMALY_RATES = Equation(
     "8.1",
     {

@@ -23,5 +23,5 @@ def corrected_orbit(
     Phi: Real, E: Real, a: Real, e: Real, i0: Real, idot: Real, tk: Real,
     du: Real, dr: Real, di: Real,
 ) -> tuple[Real, Real, Real]:  # fmt: skip
-    """Step 7, convention (5.5): argument of latitude u (rad), radius r (m), inclination i (rad)."""
+    """Step 7, convention (5.5): the corrected angle u (rad), radius r (m), inclination i (rad)."""
     return Phi + du, a * (1 - e * np.cos(E)) + dr, i0 + di + idot * tk

@@ -37,13 +37,20 @@ def _markdown(text: str, name: str) -> dict[str, Any]:
     return {"cell_type": "markdown", "id": name, "metadata": {}, "source": text}
 
 
+def _place(page: str) -> str:
+    """Where a page is, in words."""
+    if page.startswith("book/"):
+        return "chapter " + posixpath.basename(page).split("_")[0].lstrip("0")
+    return "library page " + page.removeprefix("library/")
+
+
 def _links_to_code(cell: dict[str, Any], page: str, source: Path) -> list[dict[str, Any]]:
     """For each equation that a cell prints, a line that leads to the functions that compute it."""
     lines = []
     for number in TAG.findall(json.dumps(cell)) if page.startswith("book/") else []:
         links = [
             _link(f"<code>{name}</code>", page, target, f"function-{name}")
-            + ("" if target == page else f" ({posixpath.basename(target)})")
+            + ("" if target == page else f" ({_place(target)})")
             for name, target in functions_by_equation(source).get(number, [])
         ]
         if links:
@@ -70,7 +77,7 @@ def _fold(cell: dict[str, Any], text: str, page: str) -> None:
         tag, what = "hide-input", "the code"
     elif "\n# Generated from" in text:
         tag, what = "hide-input", "the generated code"
-    elif not page.startswith("book/"):
+    elif not page.startswith("book/") or text.startswith("#| exports"):
         if text.startswith("#| export"):
             cell["metadata"] = {"tags": ["exported"]}  # marked, to tell it from the examples
         return
