@@ -76,7 +76,7 @@ def test_every_page_of_the_site(page, tmp_path):
             facts["directives"] &= path.name != "generation.html"  # its code writes directives
             faults = ("rawTeX", "directives", "mathErrors", "brokenImages", "overflow")
             failures += [f"{path.name}: {fault} {facts[fault]}" for fault in faults if facts[fault]]
-            has_mathematics = path.parent == tmp_path / "site/book" and "15_" not in path.name
+            has_mathematics = path.parent == tmp_path / "site/book" and "09_" not in path.name
             if has_mathematics and not facts["equations"]:
                 failures.append(f"{path.name}: no equation was typeset")
     for link in {

@@ -17,7 +17,7 @@ def orbit_rates(
     omega_dot: Real, idot: Real, cuc: Real, cus: Real, crc: Real, crs: Real, cic: Real,
     cis: Real, toe: Real, mu: Real, omega_e: Real, a_dot: Real, n_dot: Real, tk: Real, E: Real
 ) -> tuple[Real, ...]:  # fmt: skip
-    """By (8.1), (8.2) and (8.3): Earth-fixed position (m), velocity and acceleration."""
+    """By (10.1), (10.2) and (10.3): Earth-fixed position (m), velocity and acceleration."""
     a = sqrt_a**2
     n = delta_n + np.sqrt(mu) / a ** (3 / 2)
     cos_E = np.cos(E)

@@ -555,7 +555,7 @@ def relativity_by_elements(
     omega_dot: float, idot: float, cuc: float, cus: float, crc: float, crs: float, cic: float,
     cis: float, toe: float, mu: float, omega_e: float, a_dot: float, n_dot: float, tk: float
 ) -> float:  # fmt: skip
-    """Equation (9.2): the periodic relativistic term (s), `tk` seconds after t_oe."""
+    """Equation (11.2): the periodic relativistic term (s), `tk` seconds after t_oe."""
     c = SPEED_OF_LIGHT
     a = sqrt_a * sqrt_a
     n = delta_n + sqrt(mu) / a ** (3 / 2)
@@ -570,7 +570,7 @@ def relativity_by_elements(
 def relativity_by_state(
     X: float, Y: float, Z: float, X_dot: float, Y_dot: float, Z_dot: float
 ) -> float:  # fmt: skip
-    """Equation (9.3): the same term (s), from position (m) and velocity (m/s)."""
+    """Equation (11.3): the same term (s), from position (m) and velocity (m/s)."""
     c = SPEED_OF_LIGHT
     periodic = (-2.0 * X * X_dot - 2.0 * Y * Y_dot - 2.0 * Z * Z_dot) / (c * c)
     return periodic

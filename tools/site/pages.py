@@ -12,9 +12,9 @@ from sphinx.application import Sphinx
 from tools.site.equations import TAG, equation_pages, functions_by_equation, named_equations
 
 _PARTS = {
-    "I. Ten steps to a position": "book/0[0-7]*",
-    "II. Beyond position": "book/0[89]* book/1[01]*",
-    "III. How good is it?": "book/1[2-7]*",
+    "I. Ten steps to a position": "book/0*",
+    "II. Beyond position": "book/1[0-4]*",
+    "III. How good is it?": "book/1[5-9]*",
     "How to": "guide/positions guide/files guide/many_days guide/command",
     "Analyses": "analyses/gps_day analyses/all_constellations analyses/gps_history",
     "Reference": "guide/api guide/formats guide/limits guide/speed guide/notation guide/glossary "
