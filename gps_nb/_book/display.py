@@ -16,13 +16,15 @@ import numpy as np
 from cycler import cycler
 
 from . import formulas
+from .sharp import show_figures_sharp
 from .._drawing.style import PALETTE
 from .._equations.equation import Equation
 from ..notation import latex
 
 
 def use_book_style() -> None:
-    """Set the figure size, the colour-blind-safe palette and NumPy's printing."""
+    """Set the figures' size and sharpness, a colour-blind-safe palette and NumPy's printing."""
+    show_figures_sharp()
     plt.rc("figure", figsize=(7, 3.4), dpi=96)
     plt.rcParams["figure.constrained_layout.use"] = True
     plt.rc("axes", prop_cycle=cycler(color=PALETTE), grid=True, axisbelow=True)

@@ -138,6 +138,35 @@ _STATE_ROWS = [
     *_plain("Earth-fixed position", _XYZ, "m"),
 ]
 
+# %% ../../nbs/library/broadcast/explanation.ipynb #b26f8034
+_STEP = "display: flex; flex-wrap: wrap; border-top: 1px solid #8885; background: none"
+_CELL = "display: block; text-align: left; border: none; padding: 0.2em 0.3em; max-width: none"
+
+
+def _line(row: _Row, number: str) -> str:
+    unit = f'<span style="display: inline-block; width: 3em; text-align: left">{row.unit}</span>'
+    return (
+        '<div style="display: flex; flex-wrap: wrap; align-items: baseline; column-gap: 1em">'
+        rf"<span>\({row.tex}\)</span>"
+        f'<span style="margin-left: auto; white-space: nowrap">{number} {unit}</span></div>'
+    )
+
+
+def _table(rows: list[tuple[_Row, str]]) -> str:
+    """Rows, each with its number as text, as HTML."""
+    steps: dict[str, str] = {}
+    title = ""
+    for row, number in rows:
+        title = row.step or title
+        steps[title] = steps.get(title, "") + _line(row, number)
+    body = "".join(
+        f'<tr style="{_STEP}"><th scope="row" style="{_CELL}; flex: 0 0 14.5em">{title}</th>'
+        f'<td style="{_CELL}; flex: 1 1 24em">{lines}</td></tr>'
+        for title, lines in steps.items()
+    )
+    style = "display: table; table-layout: fixed; width: 100%; max-width: 56em; margin-left: 0"
+    return f'<table class="steps" style="{style}">{body}</table>'
+
 # %% ../../nbs/library/broadcast/explanation.ipynb #a82ed905
 @dataclass(frozen=True, repr=False)
 class Explanation(TextDisplay):
@@ -176,14 +205,8 @@ class Explanation(TextDisplay):
         return lines
 
     def _repr_html_(self) -> str:
-        left = '<td style="text-align: left; white-space: nowrap; padding: 0.1em 0.6em">'
-        rows = "".join(
-            rf"<tr>{left}{row.step}</td>{left}\({row.tex}\)</td>"
-            f'<td style="text-align: right">{self._number(row)}</td>{left}{row.unit}</td></tr>'
-            for row in self._rows
-        )
         head = f"<p><b>{escape(self._title())}.</b> {escape(self.reason)}</p>"
-        return f'{head}<div style="overflow-x: auto"><table>{rows}</table></div>'
+        return head + _table([(row, self._number(row)) for row in self._rows])
 
 # %% ../../nbs/library/broadcast/explanation.ipynb #8169408f
 def _why(records: Records, k: int, tk: float, choice: Choice) -> str:
