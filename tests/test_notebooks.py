@@ -1,8 +1,14 @@
+import re
+
 import pytest
 from nbclient.exceptions import CellExecutionError
 
 import gps_nb as gps
 from tools.notebooks import LIBRARY, NOTEBOOKS, ROOT, against_package, read, run_here, run_in_kernel
+from tools.site.cells import is_output_only, is_solution
+
+CHAPTERS = [path for path in NOTEBOOKS if path.parent == ROOT / "nbs/book"]
+PART_ONE = [path for path in CHAPTERS if path.name.startswith("0")]
 
 
 def name(path):
@@ -37,6 +43,43 @@ def test_saved_notebooks_are_small_and_clean():
         assert str(ROOT) + "/" not in text and '"name": "stderr"' not in text, path.name
 
 
-def test_each_chapter_has_solved_exercises():
-    for path in ROOT.glob("nbs/book/*.ipynb"):
-        assert 2 <= path.read_text(encoding="utf-8").count('"solution"') <= 4, path.name
+def chapter_exercises(path):
+    """For each exercise or task, its first cell and those up to the next one or the next title."""
+    found, current = [], []
+    for cell in read(path).cells:
+        if cell.cell_type == "markdown" and re.match(r"\*\*(Exercise|Task) ", cell.source):
+            found.append(current := [])
+        elif cell.cell_type == "markdown" and cell.source.startswith("#"):
+            current = []
+        current.append(cell)
+    return found
+
+
+def is_fold(text, summary):
+    """Whether a text ends with this fold, with the blank lines that Markdown needs inside it."""
+    pattern = rf"(?s)<details>\s*<summary>{summary}</summary>\n\n\S.*\n\n</details>\s*$"
+    return bool(re.search(pattern, text))
+
+
+@pytest.mark.parametrize("path", [path for path in CHAPTERS if path not in PART_ONE], ids=name)
+def test_a_later_chapter_has_solved_exercises(path):
+    assert 2 <= sum(map(is_solution, read(path).cells)) <= 5
+
+
+@pytest.mark.parametrize("path", PART_ONE, ids=name)
+def test_part_one_gives_a_hint_a_check_and_a_solution_in_words(path):
+    starts = [cells[0].source for cells in chapter_exercises(path)]
+    numbers = [start.split("**")[1] for start in starts if start.startswith("**Exercise")]
+    assert 2 <= len(numbers) <= 5
+    for count, number in enumerate(numbers, 1):
+        assert number.startswith(f"Exercise {int(path.name[:2])}.{count}")
+    for first, *rest in chapter_exercises(path):
+        code = [cell for cell in rest if cell.cell_type == "code" and not is_solution(cell)]
+        prose = [cell for cell in rest if cell.cell_type == "markdown"]
+        assert is_fold(first.source, "Hint"), first.source
+        if first.source.startswith("**Task"):
+            assert any("gps.check(" in cell.source for cell in code), first.source
+        else:
+            boxes = [cell for cell in code if "answer-box" in str(cell.outputs)]
+            assert boxes and all(map(is_output_only, boxes)), first.source
+        assert any(is_solution(c) and is_fold(c.source, "Solution") for c in prose), first.source

@@ -28,7 +28,9 @@ html_theme_options = {
     "footer_content_items": [],
 }
 html_copy_source = html_use_index = False
-html_static_path = [str(files("mathjax") / "static/mathjax/es5/tex-svg-full.js"), "book.css"]
+html_static_path = [str(files("mathjax") / "static/mathjax/es5/tex-svg-full.js")]
+html_static_path += ["book.css", "book.js"]
+html_js_files = ["book.js"]
 html_css_files = ["book.css"]
 mathjax_path = "tex-svg-full.js"
 mathjax3_config = {"options": {"enableMenu": False}}
