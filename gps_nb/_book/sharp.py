@@ -56,5 +56,6 @@ def show_figures_sharp() -> None:
     except ImportError:
         return
     shell = get_ipython()
-    if shell and "inline" in plt.get_backend():  # this loads the backend, which sets its own way
+    if shell and "inline" in plt.get_backend():
+        plt.switch_backend(plt.get_backend())  # load it now, or it would undo the next line later
         shell.display_formatter.formatters["image/png"].for_type(Figure, sharp_png)
