@@ -12,6 +12,7 @@ from typing import Any
 
 from nbdev.process import Processor
 
+from tools.readme import SOURCE as README_SOURCE
 from tools.site.cells import Cell, fold_mark, is_left_out, is_output_only, is_solution
 
 ROOT = Path(__file__).parents[1]
@@ -78,6 +79,7 @@ def export() -> None:
         _collapse_cells(path)
     _run("nbdev-export")
     _run("nbdev-clean")
+    _run("nbdev-clean", "--fname", str(README_SOURCE))  # it passes over folders named _*
     _run(sys.executable, "-m", "tools.readme")
 
 

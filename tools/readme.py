@@ -1,24 +1,24 @@
-"""Write README.md and its figure from the saved nbs/index.ipynb.
+"""Write README.md and its figure from the saved nbs/_readme/readme.ipynb.
 
 python -m tools.readme
 """
 
 import base64
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+SOURCE = ROOT / "nbs/_readme/readme.ipynb"
 FIGURE = "nbs/_readme/g21.png"
 
 
 def blocks() -> Iterator[str]:
     """The README's paragraphs. Writes the figure on the way."""
-    for cell in json.loads((ROOT / "nbs/index.ipynb").read_bytes())["cells"]:
+    for cell in json.loads(SOURCE.read_bytes())["cells"]:
         text = "".join(cell["source"])
         if cell["cell_type"] == "markdown":
-            yield re.sub(r"\]\((?!http)", "](nbs/", text)
+            yield text.replace("](../", "](nbs/")
         elif not text.startswith("#| hide"):
             yield f"```python\n{text}\n```"
             for output in cell["outputs"]:
@@ -31,5 +31,4 @@ def blocks() -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    (ROOT / FIGURE).parent.mkdir(exist_ok=True)
     (ROOT / "README.md").write_bytes(("\n\n".join(blocks()) + "\n").encode())

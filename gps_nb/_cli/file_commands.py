@@ -107,7 +107,7 @@ def book(folder: Annotated[Path, typer.Argument(help="Where to put the notebooks
     package = Path(gps.__file__).parent
     source = package / "_notebooks" if (package / "_notebooks").is_dir() else package.parent / "nbs"
     pages = [*source.rglob("*.ipynb"), *source.rglob("*.md")]
-    notebooks = [path for path in pages if ".ipynb_checkpoints" not in path.parts]
+    notebooks = [path for path in pages if not {".ipynb_checkpoints", "_readme"} & {*path.parts}]
     if not notebooks:
         raise ValueError("this installation has no notebooks: install gps_nb again")
     copied = 0
