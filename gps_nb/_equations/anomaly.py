@@ -5,20 +5,20 @@
 # %% auto #0
 __all__ = ['radius', 'cos_f', 'sin_f', 'POLAR', 'TRUE_ANOMALY', 'ARGUMENT_OF_LATITUDE']
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #858772db
+# %% ../../nbs/book/04_true_anomaly.ipynb #c9be58c8
 import sympy as sp
 
+from .. import notation as s
 from .equation import Equation
 from .kepler import ELLIPSE, eta, xi
-from ..notation import E, Phi, a, e, f, omega, r
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #db30415e
-radius = a * (1 - e * sp.cos(E))  # the positive root, since e < 1
+# %% ../../nbs/book/04_true_anomaly.ipynb #f1d1904c
+radius = s.a * (1 - s.e * sp.cos(s.E))  # the positive root, since e < 1
 cos_f, sin_f = ELLIPSE[xi] / radius, ELLIPSE[eta] / radius
-POLAR = Equation("4.1", {r: radius, sp.cos(f): cos_f, sp.sin(f): sin_f})
+POLAR = Equation("4.1", {s.r: radius, sp.cos(s.f): cos_f, sp.sin(s.f): sin_f})
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #cb986386
-TRUE_ANOMALY = Equation("4.3", {f: sp.atan2(ELLIPSE[eta] / a, ELLIPSE[xi] / a)})
+# %% ../../nbs/book/04_true_anomaly.ipynb #ae5c98ae
+TRUE_ANOMALY = Equation("4.2", {s.f: sp.atan2(ELLIPSE[eta] / s.a, ELLIPSE[xi] / s.a)})
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #d1e851ba
-ARGUMENT_OF_LATITUDE = Equation("4.4", {Phi: f + omega})
+# %% ../../nbs/book/04_true_anomaly.ipynb #985df31c
+ARGUMENT_OF_LATITUDE = Equation("4.4", {s.Phi: s.f + s.omega})

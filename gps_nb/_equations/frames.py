@@ -5,22 +5,22 @@
 # %% auto #0
 __all__ = ['in_plane', 'PLANE_POSITION', 'NODE_LONGITUDE', 'node_by_age', 'rotated', 'EARTH_FIXED']
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #52def0dc
+# %% ../../nbs/book/06_plane_to_earth.ipynb #8be82444
 import sympy as sp
 
+from .. import notation as s
 from .equation import POSITION, Equation
-from ..notation import L, i, omega0, omega_dot, omega_e, r, t, tk, toe, u, x, y
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #44b60406
-in_plane = sp.rot_ccw_axis3(u) * sp.Matrix([r, 0, 0])
-PLANE_POSITION = Equation("6.1", {x: in_plane[0], y: in_plane[1]})
+# %% ../../nbs/book/06_plane_to_earth.ipynb #bc31e9f7
+in_plane = sp.rot_ccw_axis3(s.u) * sp.Matrix([s.r, 0, 0])
+PLANE_POSITION = Equation("6.1", {s.x: in_plane[0], s.y: in_plane[1]})
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #524628f3
-NODE_LONGITUDE = Equation("6.2", {L: omega0 + (omega_dot - omega_e) * t - omega_dot * toe})
+# %% ../../nbs/book/06_plane_to_earth.ipynb #80596146
+NODE_LONGITUDE = Equation(
+    "6.2", {s.L: s.omega0 + (s.omega_dot - s.omega_e) * s.t - s.omega_dot * s.toe}
+)
+node_by_age = sp.collect(sp.expand(NODE_LONGITUDE[s.L].subs(s.t, s.toe + s.tk)), s.tk)
 
-# %% ../../nbs/book/06_plane_to_earth.ipynb #d2c0ac79
-node_by_age = sp.collect(sp.expand(NODE_LONGITUDE[L].subs(t, toe + tk)), tk)
-
-# %% ../../nbs/book/06_plane_to_earth.ipynb #c58d40c0
-rotated = sp.rot_ccw_axis3(L) * sp.rot_ccw_axis1(i) * sp.Matrix([x, y, 0])
+# %% ../../nbs/book/06_plane_to_earth.ipynb #ae103215
+rotated = sp.rot_ccw_axis3(s.L) * sp.rot_ccw_axis1(s.i) * sp.Matrix([s.x, s.y, 0])
 EARTH_FIXED = Equation("6.3", zip(POSITION, rotated, strict=True))

@@ -5,20 +5,20 @@
 # %% auto #0
 __all__ = ['xi', 'eta', 'b', 'ELLIPSE', 'KEPLER', 'E_next', 'residual', 'NEWTON']
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #032ade1a
+# %% ../../nbs/book/03_kepler_equation.ipynb #28354ba8
 import sympy as sp
 
+from .. import notation as s
 from .equation import Equation
-from ..notation import E, M, a, e, symbol
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #75274ed8
-xi, eta = symbol("xi", r"\xi"), symbol("eta", r"\eta")
-b = a * sp.sqrt(1 - e**2)
-ELLIPSE = Equation("3.1", {xi: a * (sp.cos(E) - e), eta: b * sp.sin(E)})
+# %% ../../nbs/book/03_kepler_equation.ipynb #67884cf9
+xi, eta = s.symbol("xi", r"\xi"), s.symbol("eta", r"\eta")
+b = s.a * sp.sqrt(1 - s.e**2)
+ELLIPSE = Equation("3.1", {xi: s.a * (sp.cos(s.E) - s.e), eta: b * sp.sin(s.E)})
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #70c4e101
-KEPLER = Equation("3.2", {M: E - e * sp.sin(E)})
+# %% ../../nbs/book/03_kepler_equation.ipynb #2636ee3f
+KEPLER = Equation("3.2", {s.M: s.E - s.e * sp.sin(s.E)})
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #2e862fa4
-E_next, residual = symbol("E_next", "E'"), KEPLER[M] - M
-NEWTON = Equation("3.4", {E_next: E - residual / residual.diff(E)})
+# %% ../../nbs/book/03_kepler_equation.ipynb #2db4bd27
+E_next, residual = s.symbol("E_next", "E'"), KEPLER[s.M] - s.M
+NEWTON = Equation("3.4", {E_next: s.E - residual / residual.diff(s.E)})

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['SPIN', 'v_inertial', 'INERTIAL_VELOCITY']
 
-# %% ../../nbs/book/07_precise_orbit.ipynb #59b5fbc0
+# %% ../../nbs/book/07_precise_orbit.ipynb #d6c08981
 import sympy as sp
 
+from .. import notation as s
 from .equation import POSITION, VELOCITY, Equation
-from ..notation import omega_e, symbol
 
-# %% ../../nbs/book/07_precise_orbit.ipynb #02708151
-SPIN = sp.Matrix([0, 0, omega_e])
-v_inertial = symbol("v_inertial", r"\mathbf v_\text{inertial}")
+# %% ../../nbs/book/07_precise_orbit.ipynb #9ed2fdad
+SPIN = sp.Matrix([0, 0, s.omega_e])
+v_inertial = s.symbol("v_inertial", r"\mathbf v_\text{inertial}")
 INERTIAL_VELOCITY = Equation("7.1", {v_inertial: VELOCITY + SPIN.cross(POSITION)})

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['MEAN_MOTION', 'MEAN_ANOMALY']
 
-# %% ../../nbs/book/02_mean_motion.ipynb #04c213ea
+# %% ../../nbs/book/02_mean_motion.ipynb #9d6a15ff
 import sympy as sp
 
+from .. import notation as s
 from .equation import Equation
-from ..notation import M, a, delta_n, m0, mu, n, tk
 
-# %% ../../nbs/book/02_mean_motion.ipynb #2435c995
-MEAN_MOTION = Equation("2.6", {n: sp.sqrt(mu / a**3) + delta_n})
+# %% ../../nbs/book/02_mean_motion.ipynb #61cf4f24
+MEAN_MOTION = Equation("2.6", {s.n: sp.sqrt(s.mu / s.a**3) + s.delta_n})
 
-# %% ../../nbs/book/02_mean_motion.ipynb #eab9af03
-MEAN_ANOMALY = Equation("2.7", {M: m0 + n * tk})
+# %% ../../nbs/book/02_mean_motion.ipynb #d372bbc9
+MEAN_ANOMALY = Equation("2.7", {s.M: s.m0 + s.n * s.tk})

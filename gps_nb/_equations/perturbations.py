@@ -5,30 +5,29 @@
 # %% auto #0
 __all__ = ['J2', 'R', 'U2', 'lat', 'BULGE', 'COEFFICIENTS', 'HARMONICS', 'CORRECTED_ORBIT']
 
-# %% ../../nbs/book/05_perturbations.ipynb #48619564
+# %% ../../nbs/book/05_perturbations.ipynb #ed04f56b
 import sympy as sp
 
 from .. import notation as s
 from .anomaly import POLAR
 from .equation import Equation
-from ..notation import Phi, i, mu, r, symbol
 
-# %% ../../nbs/book/05_perturbations.ipynb #b37faeb5
-J2, R = symbol("J2", "J_2", positive=True), symbol("R", "R", positive=True)
-U2, lat = symbol("U2", "U_2"), symbol("lat", r"\varphi")
-BULGE = Equation("5.1", {U2: -mu * J2 * R**2 / (2 * r**3) * (3 * sp.sin(lat) ** 2 - 1)})
+# %% ../../nbs/book/05_perturbations.ipynb #3b115180
+J2, R = s.symbol("J2", "J_2", positive=True), s.symbol("R", "R", positive=True)
+U2, lat = s.symbol("U2", "U_2"), s.symbol("lat", r"\varphi")
+BULGE = Equation("5.1", {U2: -s.mu * J2 * R**2 / (2 * s.r**3) * (3 * sp.sin(lat) ** 2 - 1)})
 
-# %% ../../nbs/book/05_perturbations.ipynb #e5c89a09
+# %% ../../nbs/book/05_perturbations.ipynb #7dd33fcf
 COEFFICIENTS = {s.du: (s.cuc, s.cus), s.dr: (s.crc, s.crs), s.di: (s.cic, s.cis)}
 HARMONICS = Equation(
     "5.3",
     {
-        wave: C_c * sp.cos(2 * Phi) + C_s * sp.sin(2 * Phi)
+        wave: C_c * sp.cos(2 * s.Phi) + C_s * sp.sin(2 * s.Phi)
         for wave, (C_c, C_s) in COEFFICIENTS.items()
     },
 )
 
-# %% ../../nbs/book/05_perturbations.ipynb #f36c695b
+# %% ../../nbs/book/05_perturbations.ipynb #f6df0006
 CORRECTED_ORBIT = Equation(
-    "5.5", {s.u: Phi + s.du, r: POLAR[r] + s.dr, i: s.i0 + s.idot * s.tk + s.di}
+    "5.5", {s.u: s.Phi + s.du, s.r: POLAR[s.r] + s.dr, s.i: s.i0 + s.idot * s.tk + s.di}
 )

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['true_anomaly', 'argument_of_latitude']
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #5aebd92d
+# %% ../../nbs/book/04_true_anomaly.ipynb #95bd096f
 import numpy as np
 
 from .._core.arrays import Real
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #c523bf2c
+# %% ../../nbs/book/04_true_anomaly.ipynb #f8e7a0d4
 def true_anomaly(E: Real, e: Real) -> Real:
-    """Step 4, equation (4.3): true anomaly f (rad, from -π to π), from E (rad)."""
+    """Step 4, equation (4.2): true anomaly f (rad, from -π to π), from E (rad)."""
     f: Real = np.arctan2(np.sqrt(1 - e**2) * np.sin(E), np.cos(E) - e)
     return f
 
-# %% ../../nbs/book/04_true_anomaly.ipynb #9d4ff58a
+
 def argument_of_latitude(f: Real, omega: Real) -> Real:
     """Step 5, equation (4.4): the angle Φ (rad) from the ascending node, given f and ω (rad)."""
     return f + omega

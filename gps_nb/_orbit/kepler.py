@@ -5,24 +5,24 @@
 # %% auto #0
 __all__ = ['fixed_point_step', 'newton_step', 'eccentric_anomaly']
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #87e0d46f
+# %% ../../nbs/book/03_kepler_equation.ipynb #2afd8320
 from typing import Literal
 
 import numpy as np
 
 from .._core.arrays import Real
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #3edfe7f5
+# %% ../../nbs/book/03_kepler_equation.ipynb #269660c1
 def fixed_point_step(E: Real, M: Real, e: Real) -> Real:
-    """One turn of the fixed-point iteration for Kepler's equation (3.2), in radians."""
+    """One fixed-point iteration for Kepler's equation (3.2), in radians."""
     return M + e * np.sin(E)
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #f50e3521
+
 def newton_step(E: Real, M: Real, e: Real) -> Real:
-    """One turn of Newton's method (3.4) for Kepler's equation, in radians."""
+    """One iteration of Newton's method (3.4) for Kepler's equation, in radians."""
     return E - (E - e * np.sin(E) - M) / (1 - e * np.cos(E))
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #da630a4a
+
 def eccentric_anomaly(
     M: Real,
     e: Real,

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['mean_motion', 'mean_anomaly']
 
-# %% ../../nbs/book/02_mean_motion.ipynb #7ee5aa8e
+# %% ../../nbs/book/02_mean_motion.ipynb #aaaa5535
 import numpy as np
 
 from .._core.arrays import Real
 from .._core.systems import GPS_MU
 
-# %% ../../nbs/book/02_mean_motion.ipynb #ba59dca6
+# %% ../../nbs/book/02_mean_motion.ipynb #f0a4d9f1
 def mean_motion(a: Real, delta_n: Real = 0.0, mu: Real = GPS_MU) -> Real:
     """Step 1, equation (2.6): mean motion n (rad/s), from a (m) and the correction (rad/s)."""
     return np.sqrt(mu / a**3) + delta_n
 
-# %% ../../nbs/book/02_mean_motion.ipynb #c521b062
+
 def mean_anomaly(m0: Real, n: Real, tk: Real) -> Real:
     """Step 2, equation (2.7): mean anomaly M (rad), `tk` seconds after t_oe; `n` is rad/s."""
     return m0 + n * tk
