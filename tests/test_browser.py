@@ -41,6 +41,18 @@ INSPECT = """async () => {
     ids: [...document.querySelectorAll("[id]")].map(node => node.id),
   };
 }"""
+# What scrolls sideways or sticks out of the column, among the elements that a selector names.
+TOO_WIDE = """async selector => {
+  await new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+  const edge = document.querySelector("article")?.getBoundingClientRect().right;
+  const scrolls = node =>
+    node.scrollWidth > node.clientWidth + 1 && getComputedStyle(node).overflowX !== "visible";
+  return [...document.querySelectorAll(selector)]
+    .filter(node => !node.closest("mjx-assistive-mml, mjx-container svg *"))
+    .filter(node => scrolls(node) || node.getBoundingClientRect().right > edge + 1)
+    .map(node => `${node.tagName} ${node.textContent.trim().slice(0, 50)}`)
+    .slice(0, 3);
+}"""
 
 
 @pytest.fixture
@@ -74,7 +86,12 @@ def test_every_page_of_the_site(page, tmp_path):
             found[path.as_uri()] = facts = page.evaluate(INSPECT)
             facts["rawTeX"] = re.findall(r"\\[a-zA-Z(\[]+|\$", facts["prose"])
             facts["directives"] &= path.name != "generation.html"  # its code writes directives
-            faults = ("rawTeX", "directives", "mathErrors", "brokenImages", "overflow")
+            facts["wideOnAPhone"] = page.evaluate(TOO_WIDE, "table.table, table.steps *")
+            page.set_viewport_size({"width": 1280, "height": 740})
+            facts["wideOnALaptop"] = page.evaluate(TOO_WIDE, "article *")
+            page.set_viewport_size({"width": 375, "height": 740})
+            faults = ["rawTeX", "directives", "mathErrors", "brokenImages", "overflow"]
+            faults += ["wideOnAPhone", "wideOnALaptop"]
             failures += [f"{path.name}: {fault} {facts[fault]}" for fault in faults if facts[fault]]
             has_mathematics = path.parent == tmp_path / "site/book" and "09_" not in path.name
             if has_mathematics and not facts["equations"]:

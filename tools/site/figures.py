@@ -11,7 +11,9 @@ from tools.site.cells import Cell, is_left_out, markdown, read_cells, shown_alon
 
 _CAPTION = re.compile(r"(?s)\*\*Figure (\d+(?:\.\d+)?)\.\*\*(.*)")
 _ALT = re.compile(r"(?s)<!--\s*alt:(.*?)-->")
-_LIVE = re.compile(r'<iframe\b[^>]*?\bclass="live-figure"(?:[^>"]|"[^"]*")*>')
+_ATTRIBUTE = r"""\s+([\w-]+)(?:="[^"]*"|='[^']*')?"""
+_LIVE = re.compile(rf'<iframe(?=[^>]*\sclass="live-figure")(?:{_ATTRIBUTE})*>')
+_STILL = re.compile(rf'<img(?=[^>]*\sclass="live-still")(?:{_ATTRIBUTE})*>')
 
 
 class Caption(NamedTuple):
@@ -92,18 +94,20 @@ def figure_anchor(number: str) -> str:
     return "figure-" + number.replace(".", "-")
 
 
-def _titled(html: str, title: str) -> str:
-    def retitle(frame: re.Match[str]) -> str:
-        rest = re.sub(r'\stitle="[^"]*"', "", frame[0]).removeprefix("<iframe")
-        return f'<iframe title="{escape(title)}"{rest}'
+def _with_attribute(html: str, tag: re.Pattern[str], name: str, value: str) -> str:
+    def rewritten(found: re.Match[str]) -> str:
+        rest = re.sub(_ATTRIBUTE, lambda old: "" if old[1] == name else old[0], found[0])
+        return f'{rest.removesuffix(">")} {name}="{escape(value)}">'
 
-    return _LIVE.sub(retitle, html)
+    return tag.sub(rewritten, html)
 
 
 def figure(output: dict[str, Any], caption: Caption) -> list[Cell]:
     """The cells that make a picture and its caption one figure."""
     if html := _html_of(output):
-        output = output | {"data": {"text/html": _titled(html, caption.alt)}}
+        html = _with_attribute(html, _LIVE, "title", caption.alt)
+        html = _with_attribute(html, _STILL, "alt", caption.alt)
+        output = output | {"data": {"text/html": html}}
     # The entity keeps the caption's own number from becoming a link.
     words = f"**Figure&nbsp;{caption.number}.** {caption.words}"
     return [
