@@ -47,7 +47,10 @@ _STYLE = """<style>
 .answer-box .verdict.right { border-color: #009e73 }
 .answer-box .inert { display: none }
 </style>"""
-_SHOW = "this.querySelectorAll('.verdict').forEach((line, k) => line.hidden = k !== chosen);"
+# Hidden twice, since a viewer that cleans the HTML may drop either.
+_HIDDEN = 'hidden style="display: none"'
+_SHOW = """this.querySelectorAll('.verdict').forEach((line, k) =>
+  line.style.display = (line.hidden = k !== chosen) ? 'none' : '');"""
 
 
 def _html(text: str) -> str:
@@ -59,7 +62,7 @@ def _html(text: str) -> str:
 def _box(fields: str, verdicts: list[str], choose: str) -> str:
     """A form. The script `choose` sets `chosen` to the index of the verdict to show."""
     lines = "".join(
-        f'<div class="verdict{" right" * text.startswith("Right.")}" hidden>{_html(text)}</div>'
+        f'<div class="verdict{" right" * text.startswith("Right.")}" {_HIDDEN}>{_html(text)}</div>'
         for text in verdicts
     )
     script = escape(" ".join(f"event.preventDefault(); {choose} {_SHOW}".split()))
