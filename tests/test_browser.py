@@ -42,13 +42,13 @@ INSPECT = """async () => {
   };
 }"""
 # What scrolls sideways or sticks out of the column, among the elements that a selector names.
-TOO_WIDE = """async selector => {
-  await new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+TOO_WIDE = """selector => {
+  dispatchEvent(new Event("resize"));  // the browser's own would come a frame later
   const edge = document.querySelector("article")?.getBoundingClientRect().right;
   const scrolls = node =>
-    node.scrollWidth > node.clientWidth + 1 && getComputedStyle(node).overflowX !== "visible";
+    node.scrollWidth > node.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(node).overflowX);
   return [...document.querySelectorAll(selector)]
-    .filter(node => !node.closest("mjx-assistive-mml, mjx-container svg *"))
+    .filter(node => !node.parentElement.closest("mjx-container"))
     .filter(node => scrolls(node) || node.getBoundingClientRect().right > edge + 1)
     .map(node => `${node.tagName} ${node.textContent.trim().slice(0, 50)}`)
     .slice(0, 3);
@@ -83,6 +83,7 @@ def test_every_page_of_the_site(page, tmp_path):
     for path in sorted((tmp_path / "site").rglob("*.html")):
         if "_static" not in path.parts:
             page.goto(path.as_uri())
+            page.add_style_tag(content="* { transition: none !important }")  # measure at rest
             found[path.as_uri()] = facts = page.evaluate(INSPECT)
             facts["rawTeX"] = re.findall(r"\\[a-zA-Z(\[]+|\$", facts["prose"])
             facts["directives"] &= path.name != "generation.html"  # its code writes directives

@@ -41,12 +41,13 @@ _STYLE = """<style>
 .answer-box label.option { display: flex; gap: .6em; align-items: baseline; margin: 0 0 .5em }
 .answer-box input[type=text], .answer-box button { font: inherit; color: inherit;
   padding: .25em .6em; border: 1px solid #888; border-radius: 4px; background: none }
-.answer-box input[type=text] { width: 10em; max-width: 100% }
+.answer-box input[type=text] { width: 9em; max-width: 100% }
 .answer-box button { background: #8882; cursor: pointer }
 .answer-box .verdict { margin-top: .5em; padding-left: .6em; border-left: 4px solid #d55e00 }
 .answer-box .verdict.right { border-color: #009e73 }
 .answer-box .inert { display: none }
 </style>"""
+_ENTER = "if (event.key === 'Enter') this.querySelector('button').click();"
 # Hidden twice, since a viewer that cleans the HTML may drop either.
 _HIDDEN = 'hidden style="display: none"'
 _SHOW = """this.querySelectorAll('.verdict').forEach((line, k) =>
@@ -65,11 +66,16 @@ def _box(fields: str, verdicts: list[str], choose: str) -> str:
         f'<div class="verdict{" right" * text.startswith("Right.")}" {_HIDDEN}>{_html(text)}</div>'
         for text in verdicts
     )
-    script = escape(" ".join(f"event.preventDefault(); {choose} {_SHOW}".split()))
+    scripts = {
+        "onclick": f"if (!event.target.matches('button')) return; {choose} {_SHOW}",
+        "oninput": f"const chosen = -1; {_SHOW}",
+        "onkeydown": _ENTER,  # JupyterLab lets no form be submitted
+        "onsubmit": "return false",
+    }
+    events = " ".join(f'{on}="{escape(" ".join(code.split()))}"' for on, code in scripts.items())
     return (
         f'{_STYLE}<form class="answer-box" data-lm-suppress-shortcuts="true" autocomplete="off" '
-        f'onsubmit="{script}" oninput="const chosen = -1; {escape(_SHOW)}">'
-        f'{fields} <button>Check</button><div role="status">{lines}</div>'
+        f'{events}>{fields} <button type="button">Check</button><div role="status">{lines}</div>'
         '<div class="inert">To use this box, run its cell in Jupyter.</div></form>'
     )
 

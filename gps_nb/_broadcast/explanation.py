@@ -146,8 +146,8 @@ _CELL = "display: block; text-align: left; border: none; padding: 0.2em 0.3em; m
 def _line(row: _Row, number: str) -> str:
     unit = f'<span style="display: inline-block; width: 3em; text-align: left">{row.unit}</span>'
     return (
-        '<div style="display: flex; flex-wrap: wrap; align-items: baseline; column-gap: 1em">'
-        rf"<span>\({row.tex}\)</span>"
+        '<div style="display: flex; flex-wrap: wrap; align-items: baseline; padding: 0.15em 0">'
+        rf'<span style="margin-right: 1em">\({row.tex}\)</span>'
         f'<span style="margin-left: auto; white-space: nowrap">{number} {unit}</span></div>'
     )
 

@@ -14,25 +14,43 @@ addEventListener("click", event => {
 });
 
 // A table too wide for the screen is stacked: each row a block, each cell beside its column's name.
-addEventListener("load", async () => {
-  const tables = document.querySelectorAll("article table.table:has(thead)");
-  for (const table of tables) {
-    const heads = table.tHead.rows[0].cells;
-    for (const cell of table.querySelectorAll("tbody td")) {
-      cell.classList.toggle("wordy", cell.textContent.length > 40);
-      const label = Object.assign(document.createElement("span"), { className: "column-name" });
-      label.append(...heads[cell.cellIndex].cloneNode(true).childNodes);
-      cell.prepend(label);
-    }
+const TABLES = "article table.table:has(thead)";
+
+function labelCells(table) {
+  const heads = table.tHead.rows[0].cells;
+  for (const cell of table.querySelectorAll("tbody td")) {
+    cell.classList.toggle("wordy", cell.textContent.length > 40);
+    const label = Object.assign(document.createElement("span"), { className: "column-name" });
+    label.append(...heads[cell.cellIndex].cloneNode(true).childNodes);
+    cell.prepend(label);
   }
-  const fit = () => {
-    for (const table of tables) {
-      table.classList.remove("stacked");
-      table.classList.toggle("stacked", table.scrollWidth > table.parentElement.clientWidth + 1);
-    }
-  };
-  addEventListener("resize", fit);
-  addEventListener("toggle", fit, true);
+}
+
+function fitTables() {
+  for (const table of document.querySelectorAll(TABLES)) {
+    table.classList.remove("stacked");
+    table.classList.toggle("stacked", table.scrollWidth > table.parentElement.clientWidth + 1);
+  }
+}
+
+// An equation that is a little too wide is set smaller. One that is far too wide scrolls.
+const SMALLEST_EM = 0.8;
+
+function fitEquations() {
+  const blocks = [...document.querySelectorAll("article div.math")];
+  for (const block of blocks) block.style.fontSize = "";
+  const shares = blocks.map(block => block.clientWidth / block.scrollWidth);
+  blocks.forEach((block, k) => {
+    if (shares[k] < 1) block.style.fontSize = `${Math.max(SMALLEST_EM, shares[k] - 0.02)}em`;
+  });
+}
+
+addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
-  fit();
+  document.querySelectorAll(TABLES).forEach(labelCells);
+  for (const fit of [fitTables, fitEquations]) {
+    fit();
+    addEventListener("resize", fit);
+    addEventListener("toggle", fit, true);
+  }
 });
