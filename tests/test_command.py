@@ -428,7 +428,7 @@ def test_an_endless_span_streams_and_stops_with_its_reader(run):
 def test_the_book_of_an_installed_package(run, monkeypatch):
     monkeypatch.setattr(gps, "__file__", "site/gps_nb/__init__.py")
     assert "this installation has no notebooks" in run("book", "mine")[2]
-    for name in ("index.ipynb", "guide/a.md", ".ipynb_checkpoints/index.ipynb"):
+    for name in ("index.ipynb", "guide/a.md", ".ipynb_checkpoints/index.ipynb", "_readme/a.ipynb"):
         (page := Path("site/gps_nb/_notebooks", name)).parent.mkdir(parents=True, exist_ok=True)
         page.write_text(name)
     assert run("book", "mine")[1].startswith("Copied 2 pages to mine, and kept 0")

@@ -9,6 +9,7 @@ from tools.site.cells import is_output_only, is_solution
 
 CHAPTERS = [path for path in NOTEBOOKS if path.parent == ROOT / "nbs/book"]
 PART_ONE = [path for path in CHAPTERS if path.name.startswith("0")]
+EXERCISE = re.compile(r"(?m)^\*\*(Exercise|Task) ")
 
 
 def name(path):
@@ -47,7 +48,8 @@ def chapter_exercises(path):
     """For each exercise or task, its first cell and those up to the next one or the next title."""
     found, current = [], []
     for cell in read(path).cells:
-        if cell.cell_type == "markdown" and re.match(r"\*\*(Exercise|Task) ", cell.source):
+        if cell.cell_type == "markdown" and (start := EXERCISE.search(cell.source)):
+            cell.source = cell.source[start.start() :]  # a title may stand above it
             found.append(current := [])
         elif cell.cell_type == "markdown" and cell.source.startswith("#"):
             current = []

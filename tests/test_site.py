@@ -34,8 +34,8 @@ CHAPTER = [
     new_markdown_cell('**Figure 3.1.** It grows as $2^k$.\n<!-- alt: A "line" that rises -->'),
     new_code_cell("#| echo: false\nlive.constellation()"),
     new_markdown_cell("**Figure 3.2.** They move.\n<!-- alt: Many satellites -->"),
-    new_code_cell("#| code-summary: Checked by SymPy: it holds\nshow({'M': 'E'}, '3.1')"),
     new_code_cell('#| code-summary: The solver\n#| export\ndef solve():\n    """By (3.1)."""'),
+    new_code_cell("#| code-summary: Checked by SymPy: it holds\nshow({'M': 'E'}, '3.1')"),
     new_markdown_cell(
         "| Symbol | Name | Meaning | Value |\n|---|---|---|---|\n"
         "| $n$ | `delta_n` | What is added to the mean motion of Kepler's law | 4.123456789e-09 |"
@@ -150,7 +150,8 @@ def test_figures_are_sharp_captioned_and_linked(chapter):
 
 def test_a_fold_follows_its_output_and_opens_for_a_link(chapter):
     assert chapter.locator("#figure-3-1 + details.fold").inner_text() == "The drawing"
-    assert chapter.locator(".cell:has(#equation-3-1) + .in-code + details.checked").count() == 1
+    in_order = "figure + .cell:has(#equation-3-1) + .in-code + details.fold + details.checked"
+    assert chapter.locator(in_order).count() == 1
     solver = chapter.locator("details", has_text="The solver")
     for _ in range(2):  # the second time the address does not change
         assert not solver.locator("pre").is_visible()

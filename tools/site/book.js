@@ -34,15 +34,12 @@ function fitTables() {
 }
 
 // An equation that is a little too wide is set smaller. One that is far too wide scrolls.
-const SMALLEST_EM = 0.8;
-
 function fitEquations() {
-  const blocks = [...document.querySelectorAll("article div.math")];
-  for (const block of blocks) block.style.fontSize = "";
-  const shares = blocks.map(block => block.clientWidth / block.scrollWidth);
-  blocks.forEach((block, k) => {
-    if (shares[k] < 1) block.style.fontSize = `${Math.max(SMALLEST_EM, shares[k] - 0.02)}em`;
-  });
+  let blocks = [...document.querySelectorAll("article div.math")];
+  for (const size of ["", "90%", "80%"]) {
+    for (const block of blocks) block.style.fontSize = size;
+    blocks = blocks.filter(block => block.scrollWidth > block.clientWidth);
+  }
 }
 
 addEventListener("load", async () => {

@@ -22,7 +22,9 @@ from tools.site.cells import (
 from tools.site.figures import Caption, caption_in, figure, is_picture
 from tools.site.links import function_anchors, links_to_code
 
+Captioned = tuple[Cell, list[Caption]]
 _END = "</details>"
+_EXERCISE = re.compile(r"(?m)^\*\*((?:Exercise|Task) \d[^*]*)\*\*")
 
 
 def _fold(mark: str, kind: str, cells: list[Cell]) -> list[Cell]:
@@ -42,7 +44,7 @@ def _outputs(cell: Cell, captions: list[Caption]) -> list[Cell]:
 
 def _code(cell: Cell, captions: list[Caption], page: str, source: Path) -> list[Cell]:
     in_chapter = page.startswith("book/")
-    results = _outputs(cell, captions) + links_to_code(cell, page, source)
+    results = _outputs(cell, captions) + links_to_code(cell | {"source": ""}, page, source)
     anchors = function_anchors(cell)
     if is_output_only(cell) or not code_of(cell):
         return anchors + results
@@ -59,7 +61,7 @@ def _prose(cell: Cell, page: str, source: Path) -> list[Cell]:
         return f'<details class="{found[2].lower()}">{found[1]}\n\n'
 
     text = re.sub(r"<details>\s*(<summary>(Hint|Solution)</summary>)", classed, text_of(cell))
-    text = re.sub(r"^\*\*((?:Exercise|Task) [\d.]+)\*\*", r'<b class="exercise">\1</b>', text)
+    text = _EXERCISE.sub(r'<b class="exercise">\1</b>', text)
     return [markdown(text), *links_to_code(cell, page, source)]
 
 
@@ -76,14 +78,32 @@ def _with_imports_joined(cells: list[Cell]) -> list[Cell]:
     return cells
 
 
-def _with_captions(cells: list[Cell]) -> list[tuple[Cell, list[Caption]]]:
-    paired: list[tuple[Cell, list[Caption]]] = []
+def _with_captions(cells: list[Cell]) -> list[Captioned]:
+    paired: list[Captioned] = []
     for cell in cells:
         if (caption := caption_in(cell)) and paired:
             paired[-1][1].append(caption)
         else:
             paired.append((cell, []))
     return paired
+
+
+def _results_first(paired: list[Captioned], in_chapter: bool) -> list[Captioned]:
+    """Move an output ahead of the silent folds that stand between it and its sentence."""
+    ordered: list[Captioned] = []
+    silent: list[Captioned] = []
+    for cell, captions in paired:
+        is_code = cell["cell_type"] == "code" and not is_solution(cell)
+        if not (is_code and (fold_mark(cell, in_chapter) or is_output_only(cell))):
+            ordered += [*silent, (cell, captions)]
+            silent = []
+        elif cell["outputs"]:
+            # The folds keep their order, in which the code runs.
+            ordered += [(cell | {"source": ""}, captions), *silent, (cell | {"outputs": []}, [])]
+            silent = []
+        else:
+            silent.append((cell, captions))
+    return ordered + silent
 
 
 def laid_out(cells: list[Cell], page: str, source: Path) -> list[Cell]:
@@ -93,7 +113,7 @@ def laid_out(cells: list[Cell], page: str, source: Path) -> list[Cell]:
         cells = _with_imports_joined(cells)
     shown: list[Cell] = []
     in_solution = False
-    for cell, captions in _with_captions(cells):
+    for cell, captions in _results_first(_with_captions(cells), page.startswith("book/")):
         if in_solution and not (is_solution(cell) and cell["cell_type"] == "code"):
             shown.append(markdown(_END))
             in_solution = False
