@@ -149,7 +149,8 @@ def test_figures_are_sharp_captioned_and_linked(chapter):
 
 
 def test_a_fold_follows_its_output_and_opens_for_a_link(chapter):
-    assert chapter.locator("#figure-3-1 + details.fold").inner_text() == "The drawing"
+    after_the_figure = chapter.locator("#figure-3-1 ~ details.fold").all_inner_texts()
+    assert after_the_figure[:2] == ["The imports", "The drawing"]
     in_order = "figure + .cell:has(#equation-3-1) + .in-code + details.fold + details.checked"
     assert chapter.locator(in_order).count() == 1
     solver = chapter.locator("details", has_text="The solver")
