@@ -8,6 +8,7 @@ from typing import Any as _Any
 
 if _TYPE_CHECKING:
     from . import book, notation, plot, steps, symbolic, time  # noqa: F401
+    from ._analysis.check import Check, check
     from ._analysis.comparison import Comparison, compare
     from ._analysis.diagnose import Diagnosis, diagnose
     from ._analysis.fit import Fit, fit
@@ -34,6 +35,7 @@ _MODULES = ("book", "notation", "plot", "steps", "symbolic", "time")
 _HOMES = {
     "Antennas": "_precise.antennas",
     "BroadcastOrbits": "_broadcast.orbits",
+    "Check": "_analysis.check",
     "Comparison": "_analysis.comparison",
     "DataUnavailableError": "_core.errors",
     "DayFiles": "_data.fetch",
@@ -50,6 +52,7 @@ _HOMES = {
     "Report": "_core.report",
     "SpanComparison": "_analysis.many_days",
     "StateVector": "_broadcast.ephemeris",
+    "check": "_analysis.check",
     "compare": "_analysis.comparison",
     "compare_days": "_analysis.many_days",
     "diagnose": "_analysis.diagnose",
@@ -67,11 +70,12 @@ _HOMES = {
     "write_sp3": "_formats.sp3_writer",
 }
 __all__ = [
-    "Antennas", "BroadcastOrbits", "Comparison", "DataUnavailableError", "DayFiles", "Diagnosis",
-    "Dilution", "Ephemeris", "Explanation", "Finding", "Fit", "FormatError", "LookAngles",
-    "OrbitWarning", "PreciseOrbits", "Report", "SpanComparison", "StateVector", "compare",
-    "compare_days", "diagnose", "example", "fetch", "fetch_antex", "fit", "geodetic", "look_angles",
-    "read_antex", "read_nav", "read_sp3", "sample", "steps", "time", "write_nav", "write_sp3",
+    "Antennas", "BroadcastOrbits", "Check", "Comparison", "DataUnavailableError", "DayFiles",
+    "Diagnosis", "Dilution", "Ephemeris", "Explanation", "Finding", "Fit", "FormatError",
+    "LookAngles", "OrbitWarning", "PreciseOrbits", "Report", "SpanComparison", "StateVector",
+    "check", "compare", "compare_days", "diagnose", "example", "fetch", "fetch_antex", "fit",
+    "geodetic", "look_angles", "read_antex", "read_nav", "read_sp3", "sample", "steps", "time",
+    "write_nav", "write_sp3",
 ]
 
 

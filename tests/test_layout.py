@@ -18,6 +18,7 @@ LAYERS = [
     "_broadcast _precise",
     "_formats",
     "_data",
+    "_diagnosis",
     "_analysis",
     "plot _book book symbolic _cli __main__",
 ]
