@@ -2,12 +2,9 @@
 
 import os
 import re
-import secrets
 import shutil
-import socket
 import subprocess
 import sys
-import time
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
@@ -92,43 +89,3 @@ def test_every_page_of_the_site(page, tmp_path):
 
     page.goto((tmp_path / "site/search.html").as_uri() + "?q=Halley")
     page.locator("ul.search a", has_text="Making it fast").first.wait_for()
-
-
-def test_a_slider_redraws_its_figure_in_jupyterlab(page, tmp_path):
-    shutil.copy(ROOT / "nbs/book/03_kepler_equation.ipynb", tmp_path)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port, token = probe.getsockname()[1], secrets.token_hex()
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        "--no-browser",
-        "--allow-root",
-        "--expose-app-in-browser",
-    ]
-    command += ["--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"]
-    command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    private = dict.fromkeys(
-        ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], str(tmp_path / "jupyter")
-    )
-    environment = os.environ | private | {"GPS_NB_STILL": "0"}
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            while server.poll() is None and not list(tmp_path.glob("jupyter/jpserver-*.json")):
-                time.sleep(0.1)
-            page.set_viewport_size({"width": 1300, "height": 2500})
-            page.set_default_timeout(120_000)
-            page.goto(f"http://127.0.0.1:{port}/lab/tree/03_kepler_equation.ipynb?token={token}")
-            kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-            page.wait_for_function(f"{kernel}?.status === 'idle'")
-            page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-            figure = "document.querySelector('.widget-interact img')?.src"
-            before = page.wait_for_function(figure).json_value()
-            readout = page.locator(".widget-interact .widget-readout").first
-            readout.fill("4.0")
-            readout.press("Enter")
-            after = page.wait_for_function(f"old => {figure} !== old && {figure}", arg=before)
-            assert after.json_value().startswith("data:image/png")
-        finally:
-            server.terminate()

@@ -185,7 +185,7 @@ function letTurn(canvas, view, values, redraw) {
   };
 }
 
-function letPlay(button, autoplay, values, draw) {
+function letPlay(button, values, draw) {
   const slider = button.parentNode.querySelector("input");
   const [least, span] = [Number(slider.min), slider.max - slider.min];
   let position, before, request;
@@ -210,7 +210,6 @@ function letPlay(button, autoplay, values, draw) {
   };
   button.onclick = () => play(!request);
   slider.onpointerdown = slider.oninput = () => request && play(false);
-  if (autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches) play(true);
 }
 
 function start(scene, formulas) {
@@ -248,14 +247,19 @@ function start(scene, formulas) {
   };
 
   setTheme({ theme: matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light" });
-  addEventListener("message", ({ data }) => scene.themes[data.theme] && setTheme(data));
+  addEventListener("message", ({ source, data }) => {
+    if (source !== parent || !scene.themes[data.theme]) return;
+    setTheme(data);
+    if (scene.autoplay && !data.calm) all("button")[0].click();
+    scene.autoplay = false;
+  });
   all("input").forEach(read);
   addEventListener("input", ({ target }) => {
     read(target);
     redraw();
   });
   scene.panels.forEach(({ view }, k) => view && letTurn(canvases[k], view, values, redraw));
-  all("button").forEach((button) => letPlay(button, scene.autoplay, values, draw));
+  all("button").forEach((button) => letPlay(button, values, draw));
   // A frame out of sight gets no animation frames, so it also reports its height at once.
   const fit = () => {
     draw();

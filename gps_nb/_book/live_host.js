@@ -4,6 +4,7 @@ if (!window.hostsLiveFigures) {
   window.hostsLiveFigures = true;
   const frames = () => [...document.querySelectorAll("iframe.live-figure")];
   const system = matchMedia("(prefers-color-scheme: dark)");
+  const calm = matchMedia("(prefers-reduced-motion: reduce)");
   const tellTheme = () => {
     const site = document.documentElement.dataset.theme;
     const lab = { true: "light", false: "dark" }[document.body.dataset.jpThemeLight];
@@ -12,7 +13,7 @@ if (!window.hostsLiveFigures) {
     for (const frame of frames()) {
       // A frame is transparent only while its colour scheme is that of its content.
       frame.style.colorScheme = theme;
-      frame.contentWindow?.postMessage({ theme, framed: Boolean(chosen) }, "*");
+      frame.contentWindow?.postMessage({ theme, framed: Boolean(chosen), calm: calm.matches }, "*");
     }
   };
   addEventListener("message", ({ source, data }) => {

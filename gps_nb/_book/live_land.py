@@ -27,10 +27,9 @@ def _thinned(line: Floats) -> Floats:
         return line
     chord, offsets = line[-1] - line[0], line - line[0]
     length = np.hypot(*chord)
+    away = np.hypot(*offsets.T)  # for a ring, whose chord is a point
     if length:
         away = np.abs(offsets @ [chord[1], -chord[0]]) / length
-    else:
-        away = np.hypot(*offsets.T)
     farthest = int(away.argmax())
     if away[farthest] < _TOLERANCE:
         return line[[0, -1]]

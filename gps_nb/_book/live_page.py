@@ -127,12 +127,13 @@ def _output(readout: Readout) -> str:
 
 def _control(control: Slider | Switch | Choice) -> str:
     name = control.symbol
+    named = f'name="{name}" autocomplete="off"'  # or a browser restores old values, unannounced
     if isinstance(control, Switch):
-        box = f'<input type="checkbox" name="{name}"{" checked" * control.start}>'
+        box = f'<input type="checkbox" {named}{" checked" * control.start}>'
         return f'<label class="tick">{box}<span>{_words(control.name)}</span></label>'
     if isinstance(control, Choice):
         buttons = "".join(
-            f'<label class="tick"><input type="radio" name="{name}" value="{number}"'
+            f'<label class="tick"><input type="radio" {named} value="{number}"'
             f"{' checked' * (number == control.start)}>{_words(option)}</label>"
             for number, option in enumerate(control.options)
         )
@@ -141,7 +142,7 @@ def _control(control: Slider | Switch | Choice) -> str:
     button = '<button type="button" aria-label="Play"></button>' * bool(control.lap)
     return (
         f'<div class="slider">{button}<label for="{name}">{_words(control.readout.name)}</label>'
-        f'{_output(control.readout)}<input type="range" id="{name}" name="{name}" min="{least}" '
+        f'{_output(control.readout)}<input type="range" id="{name}" {named} min="{least}" '
         f'max="{greatest}" step="{step}" value="{control.start}" '
         f'data-factor="{control.factor}" data-lap="{control.lap}"></div>'
     )
@@ -158,7 +159,7 @@ def _canvas(panel: Panel, description: str) -> str:
     keys = " Drag it, or use the arrow keys, to turn it." * bool(panel.view)
     focus = 'role="application" tabindex="0"' if panel.view else 'role="img"'
     hint = "<small>drag to turn</small>" * bool(panel.view)
-    shape = f"--aspect:{aspect(panel):.4f};max-height:{TALLEST}px"
+    shape = f"--aspect:{aspect(panel):.4f};--tallest:{TALLEST}px"
     canvas = f'<canvas {focus} aria-label="{html.escape(description + keys)}"></canvas>'
     return f'<div class="panel" style="{shape}">{canvas}{hint}</div>'
 
@@ -172,8 +173,8 @@ def page(scene: Scene) -> str:
     return f"""<!doctype html><html lang="en"><meta charset="utf-8">
 <title>{html.escape(scene.title)}</title><style>{_file("live.css")}</style>
 <div class="panels">{canvases}</div><div class="readouts">{readouts}</div>
-<form autocomplete="off"><div class="sliders">{sliders}</div>
-<div class="switches">{switches}</div></form>
+<div class="controls"><div class="sliders">{sliders}</div>
+<div class="switches">{switches}</div></div>
 <script>{_file("live.js")}
 {_solver()}
 start({_data(scene)},
@@ -182,6 +183,7 @@ start({_data(scene)},
 # %% ../../nbs/library/book/live_page.ipynb #de1f88b1
 _HOST_STYLE = """\
 iframe.live-figure{display:block;width:100%;max-width:800px;margin:auto;border:0}
+.text_html:has(iframe.live-figure){background:none!important;padding:0!important}
 @media (scripting:enabled){iframe.live-figure+img.live-still{display:none!important}}
 @media (scripting:none){iframe.live-figure{display:none}}"""
 

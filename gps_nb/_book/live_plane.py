@@ -57,7 +57,7 @@ def equal_areas() -> Scene:
         Shape("line", [_EARTH, _SATELLITE], "red", 2),
         Shape("arrow", [_SATELLITE, _SATELLITE + velocity / 4], "red", 2),
         *_BODIES,
-        label(_EARTH, "Earth", side=-70),
+        label(_EARTH, "Earth", side=-55),
         label(_SATELLITE, "satellite", "red", size=14),
         label(_ORBIT.subs(ALONG, 0), "perigee", "grey", size=6),
         label(_ORBIT.subs(ALONG, sp.S.Half), "apogee", "grey", size=6),
@@ -95,9 +95,9 @@ def anomalies() -> Scene:
         Shape("line", [ORIGIN, even], "green", 2),
         Shape("line", [ORIGIN, lifted], "blue", 2),
         Shape("line", [_EARTH, _SATELLITE], "red", 2),
-        *angle(ORIGIN, polar(0.17 * s.a, ALONG * s.E), "E", "blue", at=0.8),
+        *angle(ORIGIN, polar(0.17 * s.a, ALONG * s.E), "E", "blue", at=0.83, beyond=1.5),
         *angle(ORIGIN, polar(0.28 * s.a, ALONG * s.M), "M", "green"),
-        *angle(_EARTH, _EARTH + polar(0.17 * s.a, ALONG * true), "f", "red", at=0.4),
+        *angle(_EARTH, _EARTH + polar(0.17 * s.a, ALONG * true), "f", "red", at=0.4, beyond=1.5),
         Shape("dot", [ORIGIN], "ink", 3),
         Shape("dot", [even], "green", 5),
         Shape("dot", [lifted], "blue", 5),
@@ -107,16 +107,16 @@ def anomalies() -> Scene:
         label(point(s.a, 0), "perigee", "grey", size=5),
         label(even, "steady point", "green"),
         label(lifted, "lifted point", "blue"),
-        label(_SATELLITE, "satellite", "red", side=205),
+        label(_SATELLITE, "satellite", "red", side=-125, size=20),
     ]
     return Scene(
         "The three anomalies",
         "An ellipse inside its circle. The mean anomaly M and the eccentric anomaly E are angles "
         "at the centre, to points on the circle. The true anomaly f is the angle at the Earth, "
         "from perigee to the satellite. The swept area and its stretched twin are shaded.",
-        [degrees(s.M, "time, as *M*", 60, "green", lap=14), eccentricity(0.6)],
+        [degrees(s.M, "time, as *M*", 70, "green", lap=14), eccentricity(0.6)],
         _LINES,
-        [Panel(shapes, (-1.1, 1.45, -1.15, 1.15), s.a)],
+        [Panel(shapes, (-1.1, 1.45, -1.17, 1.17), s.a)],
         [
             Readout("mean *M*", s.M / DEGREE, "°", 1, "green"),
             Readout("eccentric *E*", s.E / DEGREE, "°", 1, "blue"),

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from .. import notation as s
-from .live_parts import DEGREE, LAP, globe, in_space, on_the_ground
+from .live_parts import DEGREE, LAP, globe, in_space, near_side, on_the_ground
 from gps_nb._book.live_scene import (
     ALONG,
     COPY,
@@ -29,7 +29,7 @@ from gps_nb._book.live_scene import (
     polar,
     varied,
 )
-from .._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, GPS_MU
+from .._core.systems import GPS_EARTH_RATE, GPS_MU
 from .._data.example import example
 from .._equations.equation import POSITION, Lines
 from .._equations.frames import EARTH_FIXED
@@ -75,7 +75,7 @@ def corrections() -> Scene:
     ties = [round_the_orbit(at, COPY * sp.pi / 24) for at in (plain, bent)]
     line_of_nodes = between(point(-1.25 * s.a, 0), point(1.25 * s.a, 0))
     shapes = [
-        *globe(s.omega_e * s.tk - varied(s.L, lines, {s.t: s.toe})),
+        *globe(-s.L),
         Shape("area", [round_the_orbit(plain, LAP)], "blue", opacity=0.07),
         Shape("line", [line_of_nodes], "green", 1, dashed=True),
         *angle(ORIGIN, in_space(0.4 * s.a, ALONG * sp.Mod(s.Phi, 2 * sp.pi), s.i, 0), "Φ", "blue"),
@@ -86,9 +86,9 @@ def corrections() -> Scene:
         Shape("line", [plain, bent], "ink", 1.5),
         Shape("dot", [plain], "blue", 4.5),
         Shape("dot", [bent], "red", 6),
-        label(point(1.25 * s.a, 0), "to the node", "green", side=-90, size=5),
+        label(point(0.62 * s.a, 0), "to the node", "green", side=-90, size=4),
         label(round_the_orbit(plain, 2.9), "plain ellipse", "blue", size=6),
-        label(round_the_orbit(bent, 4.3), "corrected", "red", size=6),
+        label(round_the_orbit(bent, 0.5), "corrected", "red", size=6),
         label(bent, "G21", "red", side=-135),
     ]
     face_on = (-90, 90 - float(lines[s.i0]) / DEGREE)
@@ -106,9 +106,9 @@ def corrections() -> Scene:
         [Panel(shapes, (-1.4, 1.4, -1.25, 1.25), s.a, view=face_on)],
         [
             Readout("angle *Φ*", sp.Mod(s.Phi, 2 * sp.pi) / DEGREE, "°", 1, "blue"),
-            Readout("along, *r δu*", s.r * s.du, " m", 1),
-            Readout("outwards, *δr*", s.dr, " m", 1),
-            Readout("across, *y δi*", s.y * s.di, " m", 1),
+            Readout("true size along, *r δu*", s.r * s.du, " m", 1),
+            Readout("true size outwards, *δr*", s.dr, " m", 1),
+            Readout("true size across, *y δi*", s.y * s.di, " m", 1),
         ],
     )  # fmt: skip
 
@@ -126,9 +126,9 @@ def rotations() -> Scene:
 
     satellite = sp.rot_ccw_axis3(spin) * POSITION
     orbit = varied(in_plane(s.r, s.u), lines, {s.E: LAP})
-    node = in_plane(varied(s.r, lines, {s.E: -s.omega}), 0)
+    node = in_plane(varied(s.r, lines, {s.E: -s.omega}), 0)  # taking E for f moves it by no pixel
     earths = {"X": polar(1.3 * s.a, spin), "Y": polar(1.3 * s.a, spin + sp.pi / 2)}
-    earths["Z"] = point(0, 0, 1.05 * s.a)
+    earths["Z"] = point(0, 0, 1.25 * s.a)
     planes = {"x": in_plane(1.25 * s.a, 0), "y": in_plane(1.2 * s.a, sp.pi / 2)}
     greenwich = on_the_ground(spin, 51.48 * DEGREE)
     rising = node + in_space(0.3 * s.a, sp.pi / 2, ALONG * tilt, turn + spin)
@@ -137,7 +137,7 @@ def rotations() -> Scene:
         Shape("area", [polar(1.1 * s.a, LAP)], "grey", opacity=0.13),
         Shape("line", [polar(1.1 * s.a, LAP)], "grey", 0.7, opacity=0.6),
         Shape("area", [orbit], "blue", opacity=0.08),
-        *angle(ORIGIN, polar(0.55 * s.a, spin + ALONG * turn), "L", "green"),
+        *angle(ORIGIN, polar(0.65 * s.a, spin + ALONG * turn), "L", "green", beyond=1.25),
         *angle(node, rising, "i", "blue"),
         Shape("line", [on_the_ground(spin, (ALONG - 0.5) * sp.pi)], "ink", 1),
         *(Shape("arrow", [between(ORIGIN, tip)], "ink") for tip in earths.values()),
@@ -149,9 +149,9 @@ def rotations() -> Scene:
         Shape("dot", [satellite], "red", 6),
         *(label(tip, name) for name, tip in earths.items()),
         *(label(tip, name, "blue") for name, tip in planes.items()),
-        label(greenwich, "Greenwich", side=165, size=14),
-        label(node, "node", "green", side=-110),
-        label(polar(1.1 * s.a, -1.1), "equatorial plane", "grey", side=90, size=16),
+        label(greenwich, "Greenwich", side=165, size=14, when=near_side(greenwich)),
+        label(node, "node", "green", side=3, size=14),
+        label(polar(1.1 * s.a, -0.95), "equatorial plane", "grey", side=120, size=10),
         label(satellite, "G21", "red"),
     ]
     first = Readout("1. tilt about *x*, up to *i*", tilt / DEGREE, "°", 1, "blue")
@@ -166,7 +166,7 @@ def rotations() -> Scene:
             _time(12, 24, lap=24),
         ],
         lines,
-        [Panel(shapes, (-1.4, 1.4, -1.1, 1.25), s.a, view=(62, 22))],
+        [Panel(shapes, (-1.4, 1.4, -1.1, 1.3), s.a, view=(58, 27))],
         _XYZ,
     )
 
@@ -197,7 +197,7 @@ def ground_track() -> Scene:
         on_map(day, 1.2, 0.6),
         on_map(so_far, 2.5, 1),
         Shape("dot", [below], "ink", 5),
-        label(below, "G21", side=150, size=7),
+        label(below, "below G21", side=150, size=7),
         label(point(-180, 60), "60° N", "grey", 3, side=0),
         label(point(-180, -60), "60° S", "grey", 3, side=0),
         *(
@@ -223,7 +223,7 @@ def ground_track() -> Scene:
         lines,
         [
             Panel(flat, (-181, 181, -110, 92)),
-            Panel(space, (-1.15, 1.15, -1.1, 1.1), s.a, view=(150, 15)),
+            Panel(space, (-1.1, 1.1, -1.1, 1.1), s.a, view=(150, 15)),
         ],
         [
             Readout("latitude", lat / DEGREE, "°", 1),

@@ -67,14 +67,18 @@ def polar(radius: Any, angle: Any) -> Any:
 
 def label(at: Any, text: str, colour: str = "ink", size: float = 9, **style: Any) -> Shape:
     """Text beside a point. A single letter is set as a symbol."""
-    return Shape("label", [at], colour, size, text=text, symbol=len(text) == 1, **style)
+    is_letter = len(text) == 1 and text.isalpha()
+    return Shape("label", [at], colour, size, text=text, symbol=is_letter, **style)
 
 
-def angle(vertex: Any, arc: Any, name: str, colour: str, at: float = 0.5) -> list[Shape]:
-    """A shaded angle, with its name just outside the arc, the share `at` along it."""
-    beside = vertex + 1.3 * (arc.subs(ALONG, at) - vertex)
+def angle(
+    vertex: Any, arc: Any, name: str, colour: str, at: float = 0.5, beyond: float = 1.3
+) -> list[Shape]:
+    """A shaded angle. Its name stands the share `at` along the arc, at `beyond` times its radius."""
+    beside = vertex + beyond * (arc.subs(ALONG, at) - vertex)
     return [
         Shape("area", [vertex, arc], colour, opacity=0.18, samples=60),
+        Shape("line", [between(vertex, arc.subs(ALONG, COPY))], colour, 0.8, copies=2, samples=20),
         Shape("line", [arc], colour, 2, samples=60),
         label(beside, name, colour, size=0),
     ]

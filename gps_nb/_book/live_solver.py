@@ -80,11 +80,11 @@ def _curve_panel() -> Panel:
         label(point(0.65, 0), "E (rad)", "grey", 22, side=-90),
         label(point(0, 1), "rad", "grey", 6, side=90),
         label(on_curve(0.97 * _WIDE), "E − e sin E", "blue", side=170),
-        label(at(0.06 * _WIDE, s.M), "M", "green", 5, side=90),
-        label(at(s.M, s.M), "start", "red", 7, side=110),
+        label(at(0.06 * _WIDE, s.M), "M", "green", 6, side=90),
+        label(at(s.M, s.M), "start: E = M", "red", 7, side=110),
         label(at(_GUESS, s.M / 8), "guess", "red", 5, side=0),
     ]
-    return Panel(shapes, (-0.14, 1.36, -0.17, 1.1))
+    return Panel(shapes, (-0.14, 1.36, -0.22, 1.12))
 
 
 def _error_panel() -> Panel:
@@ -98,15 +98,16 @@ def _error_panel() -> Panel:
     names = ["≤ 1 µm", "1 mm", "1 m", "1 km", "1000 km"]
     shapes = [
         Shape("line", rule, "grey", 1, opacity=0.3, copies=len(names)),
+        Shape("line", [after(COPY), after(COPY + 1)], "grey", 1, dashed=True, copies=_MOST),
         Shape("line", [after(COPY), after(COPY + 1)], "red", when=COPY < _COUNT, copies=_MOST),
         Shape("dot", [after(COPY)], "red", 3, when=COPY <= _COUNT, copies=_MOST + 1),
         Shape("dot", [at(_COUNT, GPS_AXIS * abs(_GUESS - s.E))], "red", 5.5),
         *(label(at(0, 1000 ** (k - 2)), name, "grey", side=180) for k, name in enumerate(names)),
-        *(label(at(k, 0), f"{k} ", "grey", 7, side=-90) for k in range(0, _MOST + 1, 2)),
+        *(label(at(k, 0), str(k), "grey", 7, side=-90) for k in range(0, _MOST + 1, 2)),
         label(point(0.4, 0), "iterations", "grey", 22, side=-90),
         label(point(0.4, 1), "error along a GPS orbit", "grey", 6, side=90),
     ]
-    return Panel(shapes, (-0.32, 0.86, -0.17, 1.1))
+    return Panel(shapes, (-0.36, 0.86, -0.22, 1.12))
 
 # %% ../../nbs/library/book/live_solver.ipynb #905d5371
 def solver() -> Scene:

@@ -19,12 +19,12 @@ from gps_nb._book.live_parts import (
     eccentricity,
     globe,
     in_space,
+    near_side,
     on_the_ellipse,
     on_the_ground,
 )
 from gps_nb._book.live_scene import (
     ALONG,
-    CAMERA,
     COPY,
     ORIGIN,
     Panel,
@@ -52,21 +52,17 @@ def constellation() -> Scene:
     ring = in_space(s.a, LAP, 55 * DEGREE, COPY * sp.pi / 3)
     receiver = on_the_ground(s.omega_e * s.tk, 40 * DEGREE)
     height = (satellite - receiver).dot(receiver)  # positive above the horizon
-
-    def near(at: Any) -> Any:
-        return (CAMERA * at)[2] >= 0
-
     seen: dict[str, Any] = {"when": height > 0, "copies": 24}
     shapes = [
         *globe(s.omega_e * s.tk),
         Shape("line", [ring], "blue", 1, opacity=0.22, copies=6),
-        Shape("line", [ring], "blue", 1.3, opacity=0.45, copies=6, when=near(ring)),
+        Shape("line", [ring], "blue", 1.3, opacity=0.45, copies=6, when=near_side(ring)),
         Shape("line", [between(receiver, satellite)], "amber", 1.3, samples=60, **seen),
         Shape("dot", [satellite], "blue", 3.5, when=height <= 0, copies=24),
         Shape("dot", [satellite], "red", 10, opacity=0.18, **seen),
         Shape("dot", [satellite], "red", 5, **seen),
         Shape("dot", [receiver], "ink", 4),
-        label(receiver, "receiver", size=8, side=-90, when=near(receiver)),
+        label(receiver, "receiver", size=8, side=-90, when=near_side(receiver)),
     ]
     time = Readout("time (hours:minutes)", s.tk, form="clock")
     count = sp.Piecewise((1, height > 0), (0, True))
@@ -76,7 +72,7 @@ def constellation() -> Scene:
         "receiver on the ground to the satellites above its horizon.",
         [Slider(s.tk, time, 0, (0, 1436, 1), 60, lap=90)],
         lines,
-        [Panel(shapes, (-1.06, 1.06, -1.06, 1.06), s.a, view=(20, 22))],
+        [Panel(shapes, (-1.06, 1.06, -1.06, 1.06), s.a, view=(4, 25))],
         [Readout("above the receiver's horizon", count, " of 24 satellites", 0, "red", 24)],
         autoplay=True,
     )
@@ -107,28 +103,29 @@ def elements() -> Scene:
         Shape("line", [polar(rim, LAP)], "grey", 0.7, opacity=0.6),
         Shape("area", [orbit], "blue", opacity=0.07),
         Shape("arrow", [between(ORIGIN, point(1.05 * reach, 0))], "grey"),
-        Shape("arrow", [between(ORIGIN, point(0, 0, 0.75 * reach))], "grey", 1),
+        Shape("arrow", [between(ORIGIN, point(0, 0, 0.8 * reach))], "grey", 1),
         Shape("line", [between(in_plane(-rim, 0), in_plane(rim, 0))], "green", 1.2, dashed=True),
         Shape("line", [between(centre, perigee)], "grey", 1),
         Shape("line", [between(centre, apogee)], "ink", 3),
-        *angle(ORIGIN, polar(0.4 * reach, ALONG * node), "Ω", "green"),
+        *angle(ORIGIN, polar(0.5 * reach, ALONG * node), "Ω", "green"),
         *angle(ORIGIN, in_plane(0.3 * reach, ALONG * s.omega), "ω", "pink"),
         *angle(ascending, tilt, "i", "blue"),
         Shape("line", [orbit], "blue", 1.2, dashed=True),
         Shape("line", [orbit], "blue", 2.5, when=orbit[2] >= 0, samples=360),
-        Shape("arrow", [between(satellite, satellite + 280 * ahead)], "red", 2, samples=20),
+        Shape("arrow", [between(satellite, satellite + 250 * ahead)], "red", 2, samples=20),
         Shape("dot", [centre, apogee], "ink", 3),
         Shape("dot", [ascending], "green", 5),
         Shape("dot", [perigee], "pink", 5),
         Shape("dot", [satellite], "red", 6),
         label((centre + apogee) / 2, "a", side=110, size=7),
         label(point(1.05 * reach, 0), "reference direction", "grey", side=-90),
-        label(point(0, 0, 0.75 * reach), "north", "grey"),
-        label(polar(rim, 3.0), "equatorial plane", "grey", side=60, size=5),
-        label(in_plane(rim, 0), "line of nodes", "green", side=-60, size=5),
-        label(ascending, "ascending node", "green", side=-25),
+        label(point(0, 0, 0.8 * reach), "north", "grey"),
+        label(polar(rim, -1.75), "equatorial plane", "grey", side=110, size=6),
+        label(in_plane(rim, 0), "line of nodes", "green", side=-50, size=5),
+        label(ascending, "ascending node", "green", side=-5),
         label(perigee, "perigee", "pink"),
-        label(satellite, "satellite", "red", side=70, size=11),
+        label(apogee, "apogee", "grey"),
+        label(satellite, "satellite", "red", size=11),
     ]
     size = Readout("semi-major axis *a*", s.a / 1000, " km")
     return Scene(
@@ -139,9 +136,9 @@ def elements() -> Scene:
             Slider(s.a, size, 26_560, (16_000, 36_000, 80), 1000), eccentricity(0.3, most=0.6),
             degrees(s.i, "inclination *i*", 55, "blue", most=180),
             degrees(node, "ascending node *Ω*", 60, "green"),
-            degrees(s.omega, "argument of perigee *ω*", 60, "pink"),
-            degrees(s.M, "mean anomaly *M*", 45, "red", lap=12),
+            degrees(s.omega, "argument of perigee *ω*", 50, "pink"),
+            degrees(s.M, "mean anomaly *M*", 55, "red", lap=12),
         ],
         lines,
-        [Panel(shapes, (-1.05, 1.05, -0.92, 0.92), reach, view=(30, 24))],
+        [Panel(shapes, (-1.1, 1.1, -0.95, 0.82), reach, view=(14, 27))],
     )  # fmt: skip

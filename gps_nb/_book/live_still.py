@@ -7,7 +7,6 @@ __all__ = ['Values', 'WIDTH', 'TALLEST', 'evaluate', 'starting_values', 'reading
 
 # %% ../../nbs/library/book/live_still.ipynb #72da6b57
 import io
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -39,7 +38,7 @@ from .._core.systems import EARTH_RADIUS
 from ..steps import eccentric_anomaly
 
 Values = dict[Any, Any]
-WIDTH, TALLEST = 720, 440  # CSS pixels: of the picture, and of any panel
+WIDTH, TALLEST = 720, 460  # CSS pixels: of the picture, and of any panel
 
 # %% ../../nbs/library/book/live_still.ipynb #19b257a9
 def evaluate(expressions: Sequence[Any], values: Values) -> Floats:
@@ -93,7 +92,7 @@ def _placed(shape: Shape, values: Values, to_screen: Floats) -> list[Floats]:
 
 def _paint(ax: Any, shape: Shape, points: Floats) -> list[Any]:
     """Draw one copy of a shape, on axes that count pixels. Returns the artists."""
-    style = {"color": LIGHT[shape.colour], "alpha": shape.opacity, "zorder": 1}
+    style: dict[str, Any] = {"color": LIGHT[shape.colour], "alpha": shape.opacity, "zorder": 1}
     flat = points[:, :2]
     if shape.kind == "area":
         return [ax.add_patch(Polygon(flat, linewidth=0, **style))]
@@ -163,6 +162,23 @@ def _paint_panel(ax: Any, panel: Panel, values: Values, width: float, height: fl
             _write(ax, shape, copies[0][0])
 
 # %% ../../nbs/library/book/live_still.ipynb #7af25031
+def _small_png(pixels: Any, size: int = 32) -> bytes:
+    """Rows of RGB bytes, as a PNG with a palette of `size` colours."""
+    packed = pixels.reshape(-1, 3) @ [65536, 256, 1]
+    codes, places, counts = np.unique(packed, return_inverse=True, return_counts=True)
+    colours = (codes[:, None] >> [16, 8, 0]) & 255
+    palette, nearest, miss = [], np.zeros(len(codes), np.uint8), np.full(len(codes), 1e6)
+    for number in range(size):
+        palette.append(colours[np.argmax(miss * counts)])
+        distance = ((colours - palette[-1]) ** 2).sum(axis=1)
+        nearest[distance < miss] = number
+        miss = np.minimum(miss, distance)
+    picture, png = Image.fromarray(nearest[places].reshape(pixels.shape[:2])), io.BytesIO()
+    picture.putpalette(np.ravel(palette).tolist())
+    picture.save(png, "png", optimize=True)
+    return png.getvalue()
+
+# %% ../../nbs/library/book/live_still.ipynb #3e2520ac
 def aspect(panel: Panel) -> float:
     """A panel's width over its height. Panels side by side share the width in this ratio."""
     left, right, bottom, top = panel.box
@@ -177,7 +193,7 @@ def _rows(scene: Scene, values: Values) -> list[str]:
         rows.append("")
         for readout in group:
             entry = f"{readout.name.replace('*', '')}: {reading(readout, values)}"
-            if len(rows[-1] + entry) > 95:
+            if len(rows[-1] + entry) > 110:
                 rows.append("")
             rows[-1] += f"   {entry}   "
     return rows
@@ -190,7 +206,7 @@ def still(scene: Scene) -> bytes:
     height, foot = min(TALLEST, WIDTH / sum(aspects)), 20 * len(rows) + 10
     with matplotlib.style.context("default"):  # whatever style the notebook has set
         # At 72 pixels to the inch a point is a CSS pixel.
-        figure = Figure((WIDTH / 72, (height + foot) / 72), dpi=72 * 1.5)
+        figure = Figure((WIDTH / 72, (height + foot) / 72), dpi=96)
         canvas: Any = FigureCanvasAgg(figure)
         left, share = 0.0, height / (height + foot)
         for panel, own in zip(scene.panels, np.divide(aspects, sum(aspects)), strict=True):
@@ -202,6 +218,4 @@ def still(scene: Scene) -> bytes:
             y = (20 * number + 8) / (height + foot)
             figure.text(0.5, y, row, ha="center", size=12, color=LIGHT["ink"])
         canvas.draw()
-    picture, png = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]), io.BytesIO()
-    picture.quantize(48, Image.Quantize.MAXCOVERAGE).save(png, "png", optimize=True)
-    return png.getvalue()
+    return _small_png(np.asarray(canvas.buffer_rgba())[..., :3])
