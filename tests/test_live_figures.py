@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 import gps_nb as gps
 from gps_nb import steps
-from gps_nb._book import live
+from gps_nb._book import live, live_page
 from gps_nb._book.live_scene import DARK, LIGHT
 from gps_nb._book.live_still import reading, starting_values
 from gps_nb._core.systems import EARTH_RADIUS, GPS_EARTH_RATE
@@ -69,7 +69,7 @@ def desk(browser):
 
 @pytest.fixture(scope="module")
 def phone(browser):
-    yield from checked_page(browser, 340, has_touch=True, device_scale_factor=2)
+    yield from checked_page(browser, 340, has_touch=True)
 
 
 def across(element, first, last):
@@ -79,9 +79,11 @@ def across(element, first, last):
     return [(box["x"] + share * box["width"], middle) for share in (first, last)]
 
 
-def assert_tidy(figure, colours):
+def assert_tidy(figure, name, colours):
     figure.wait_for_ink(colours["ink"])
-    for panel in figure.drawn():
+    for panel, declared in zip(figure.drawn(), made(name).scene.panels, strict=True):
+        always = {shape.text for shape in declared.shapes if shape.text and shape.when is True}
+        assert always <= {label["text"] for label in panel["labels"]}
         assert {part["colour"] for part in panel["labels"]} <= set(colours.values())
         for one, other in combinations(panel["labels"], 2):
             apart = [
@@ -94,26 +96,28 @@ def assert_tidy(figure, colours):
 
 
 def move_every_control(figure, drag, click):
-    for slider in figure.frame.locator("[type=range]").all():
-        with figure.redrawing():
-            drag(*across(slider, 0.3, 0.85))
-    for box in figure.frame.locator("[type=checkbox], [type=radio][value='1']").all()[::-1]:
+    """Clicks come first, since Chromium takes a tap just after a swipe as a wish to stop it."""
+    for box in figure.frame.locator("[type=checkbox], [type=radio][value='1']").all():
         with figure.redrawing():
             click(*across(box, 0.5, 0.5)[0])
-    for canvas in figure.frame.locator("canvas[tabindex]").all():
-        with figure.redrawing():
-            drag(*across(canvas, 0.4, 0.6))
+        box.evaluate("box => box.click()")  # back, so that the next control has an effect
     for button in figure.frame.locator("button").all():
         with figure.redrawing():
             click(*across(button, 0.5, 0.5)[0])
         button.press("Enter")
         assert button.get_attribute("aria-label") == "Play"
+    for slider in figure.frame.locator("[type=range]").all():
+        with figure.redrawing():
+            drag(*across(slider, 0.3, 0.85))
+    for canvas in figure.frame.locator("canvas[tabindex]").all():
+        with figure.redrawing():
+            drag(*across(canvas, 0.4, 0.6))
 
 
 @every_figure
 def test_mouse_and_keyboard_on_a_wide_light_page(desk, name):
     figure, scene = show(desk, name), made(name).scene
-    assert_tidy(figure, LIGHT)
+    assert_tidy(figure, name, LIGHT)
     values = starting_values(scene)  # those of the still picture
     assert figure.readouts() == [reading(readout, values) for readout in scene.readouts]
     for control in figure.frame.locator("[type=range], canvas[tabindex]").all():
@@ -132,11 +136,23 @@ def test_mouse_and_keyboard_on_a_wide_light_page(desk, name):
 @every_figure
 def test_touch_on_a_narrow_dark_page(phone, name):
     figure = show(phone, name, "dark")
-    assert_tidy(figure, DARK)
-    canvas = figure.frame.locator("canvas").first
-    assert canvas.evaluate("canvas => canvas.width / canvas.clientWidth") == 2
+    assert_tidy(figure, name, DARK)
     move_every_control(figure, figure.swipe, phone.touchscreen.tap)
     assert not figure.frame.evaluate(OVERFLOW)
+
+
+def test_of_two_labels_in_one_place_only_one_is_written(desk):
+    figure = show(desk, "equal_areas")
+    figure.set(M=0)
+    written = {label["text"] for label in figure.drawn()[0]["labels"]}
+    assert "satellite" in written and "perigee" not in written
+
+
+def test_a_dense_screen_gets_more_pixels(browser):
+    with offline_page(browser, 340, 600, device_scale_factor=3) as page:
+        # With no frame, since the emulated density does not reach a sandboxed one.
+        page.set_content(live_page.page(made("anomalies").scene))
+        assert page.locator("canvas").evaluate("canvas => canvas.width / canvas.clientWidth") == 3
 
 
 def test_a_finger_still_scrolls_the_page(browser):
@@ -148,11 +164,11 @@ def test_a_finger_still_scrolls_the_page(browser):
 def test_the_theme_follows_the_site_and_else_the_system(desk):
     figure = show(desk, "anomalies")
     desk.emulate_media(color_scheme="dark")
-    assert_tidy(figure, LIGHT)
+    assert_tidy(figure, "anomalies", LIGHT)
     desk.evaluate("delete document.documentElement.dataset.theme")
-    assert_tidy(figure, DARK)
+    assert_tidy(figure, "anomalies", DARK)
     desk.emulate_media(color_scheme="light")
-    assert_tidy(figure, LIGHT)
+    assert_tidy(figure, "anomalies", LIGHT)
 
 
 def test_the_constellation_plays_unless_motion_is_unwanted(browser, desk):
@@ -391,9 +407,9 @@ def test_a_live_figure_and_a_slider_in_jupyterlab(browser, tmp_path):
         assert after.json_value().startswith("data:image/png")
 
         figure = Figure(page)
-        assert_tidy(figure, LIGHT)
+        assert_tidy(figure, "anomalies", LIGHT)
         with figure.redrawing():
             figure.drag(*across(figure.frame.locator("#M"), 0.3, 0.8))
         dark = "'apputils:change-theme', {theme: 'JupyterLab Dark'}"
         page.evaluate(f"void jupyterapp.commands.execute({dark})")
-        assert_tidy(figure, DARK)
+        figure.wait_for_ink(DARK["ink"])

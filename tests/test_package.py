@@ -36,6 +36,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     python("-m", "gps_nb", "book", "copy", cwd=installed)
     assert (installed / "copy/book/03_kepler_equation.ipynb").exists()
     assert (installed / "gps_nb/_notebooks").is_dir()
+    live = "from gps_nb._book import live; print(len(live.anomalies()._repr_html_()))"
+    assert int(python("-c", live, cwd=installed))  # it reads its scripts from the package
     assert {"samples.tsv", "coastline.txt"} < {
         path.name for path in installed.glob("gps_nb/_data/*")
     }

@@ -90,7 +90,8 @@ function paintGlobe(pen, placed, radius, colours) {
   pen.restore();
 }
 
-function write(pen, shape, at, edges, colours) {
+// A label that would cover one already written is left out.
+function write(pen, shape, at, edges, written, colours) {
   const small = edges.right - edges.left < 400;
   pen.font = shape.symbol
     ? `italic ${small ? 16 : 19}px Georgia, serif`
@@ -100,6 +101,9 @@ function write(pen, shape, at, edges, colours) {
   const shift = (way, own) => shape.size && shape.size * way + clamp(1.5 * way, -1, 1) * own;
   const x = clamp(at.x + shift(Math.cos(side), half), edges.left + half, edges.right - half);
   const y = clamp(at.y + shift(Math.sin(side), 7), edges.top + 8, edges.bottom - 8);
+  const covers = (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12;
+  if (written.some(covers)) return;
+  written.push({ x, y, half });
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3 });
   Object.assign(pen, { globalAlpha: 0.7, strokeStyle: colours.paper });
   pen.setLineDash([]);
@@ -138,8 +142,9 @@ function paintPanel(canvas, panel, { unit, camera, shapes }, scene, colours) {
   }
   if (panel.view) paintGlobe(pen, placed, scale * scene.earthRadius, colours);
   const edges = { left: -x, right: width - x, top: -y, bottom: height - y };
-  for (const [shape, [[at]]] of placed) {
-    if (shape.kind === "label" && at) write(pen, shape, at, edges, colours);
+  const written = [];
+  for (const [shape, [[at]]] of placed.reverse()) {
+    if (shape.kind === "label" && at) write(pen, shape, at, edges, written, colours);
   }
 }
 

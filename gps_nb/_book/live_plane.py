@@ -58,9 +58,9 @@ def equal_areas() -> Scene:
         Shape("arrow", [_SATELLITE, _SATELLITE + velocity / 4], "red", 2),
         *_BODIES,
         label(_EARTH, "Earth", side=-55),
-        label(_SATELLITE, "satellite", "red", size=14),
         label(_ORBIT.subs(ALONG, 0), "perigee", "grey", size=6),
         label(_ORBIT.subs(ALONG, sp.S.Half), "apogee", "grey", size=6),
+        label(_SATELLITE, "satellite", "red", size=14),
     ]
     time = Readout("time, share of a period", 50 * s.M / sp.pi, " %", 1)
     speed = sp.sqrt(velocity.dot(velocity)) / mean_speed
@@ -74,7 +74,7 @@ def equal_areas() -> Scene:
         [
             Readout("area swept", 50 * KEPLER[s.M] / sp.pi, " %", 1),
             Readout("mean anomaly *M*", s.M / DEGREE, "°", 1),
-            Readout("distance *r*", s.r / 1000, " km", colour="red"),
+            Readout("distance *r*", s.r / s.a, " × a", 2, "red"),
             Readout("speed", speed, " × mean", 2, "red"),
         ],
     )

@@ -127,9 +127,9 @@ def rotations() -> Scene:
     satellite = sp.rot_ccw_axis3(spin) * POSITION
     orbit = varied(in_plane(s.r, s.u), lines, {s.E: LAP})
     node = in_plane(varied(s.r, lines, {s.E: -s.omega}), 0)  # taking E for f moves it by no pixel
-    earths = {"X": polar(1.3 * s.a, spin), "Y": polar(1.3 * s.a, spin + sp.pi / 2)}
+    earths = {"X": polar(1.45 * s.a, spin), "Y": polar(1.45 * s.a, spin + sp.pi / 2)}
     earths["Z"] = point(0, 0, 1.25 * s.a)
-    planes = {"x": in_plane(1.25 * s.a, 0), "y": in_plane(1.2 * s.a, sp.pi / 2)}
+    planes = {"x": in_plane(1.2 * s.a, 0), "y": in_plane(1.15 * s.a, sp.pi / 2)}
     greenwich = on_the_ground(spin, 51.48 * DEGREE)
     rising = node + in_space(0.3 * s.a, sp.pi / 2, ALONG * tilt, turn + spin)
     shapes = [
@@ -166,7 +166,7 @@ def rotations() -> Scene:
             _time(12, 24, lap=24),
         ],
         lines,
-        [Panel(shapes, (-1.4, 1.4, -1.1, 1.3), s.a, view=(58, 27))],
+        [Panel(shapes, (-1.48, 1.48, -1.1, 1.3), s.a, view=(58, 27))],
         _XYZ,
     )
 

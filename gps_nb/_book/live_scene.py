@@ -74,7 +74,7 @@ def label(at: Any, text: str, colour: str = "ink", size: float = 9, **style: Any
 def angle(
     vertex: Any, arc: Any, name: str, colour: str, at: float = 0.5, beyond: float = 1.3
 ) -> list[Shape]:
-    """A shaded angle. Its name stands the share `at` along the arc, at `beyond` times its radius."""
+    """A shaded angle. Its name is the share `at` along the arc, at `beyond` times its radius."""
     beside = vertex + beyond * (arc.subs(ALONG, at) - vertex)
     return [
         Shape("area", [vertex, arc], colour, opacity=0.18, samples=60),

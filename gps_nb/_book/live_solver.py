@@ -40,7 +40,7 @@ def _lines() -> Lines:
     step = sp.Piecewise((newton, _METHOD < 1), (fixed_point, True))
     lines = {s.E: on_the_ellipse()[s.E], _GUESSES[0]: s.M}
     lines |= {_GUESSES[k + 1]: step.subs(s.E, _GUESSES[k]) for k in range(_MOST)}
-    wide = 1.2 * sp.Max(s.E, newton.subs(s.E, s.M))
+    wide = 1.2 * sp.Max(s.E, _GUESSES[1])  # Newton's first step may overshoot
     return lines | {_GUESS: _guess(_COUNT), _WIDE: wide, _HIGH: KEPLER[s.M].subs(s.E, _WIDE)}
 
 
@@ -80,7 +80,7 @@ def _curve_panel() -> Panel:
         label(point(0.65, 0), "E (rad)", "grey", 22, side=-90),
         label(point(0, 1), "rad", "grey", 6, side=90),
         label(on_curve(0.97 * _WIDE), "E − e sin E", "blue", side=170),
-        label(at(0.06 * _WIDE, s.M), "M", "green", 6, side=90),
+        label(at(0.97 * _WIDE, s.M), "M", "green", 7, side=-90),
         label(at(s.M, s.M), "start: E = M", "red", 7, side=110),
         label(at(_GUESS, s.M / 8), "guess", "red", 5, side=0),
     ]
