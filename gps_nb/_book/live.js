@@ -90,7 +90,8 @@ function paintGlobe(pen, placed, radius, colours) {
   pen.restore();
 }
 
-function write(pen, shape, at, edges, colours) {
+// A label that would cover one already written is left out.
+function write(pen, shape, at, edges, written, colours) {
   const small = edges.right - edges.left < 400;
   pen.font = shape.symbol
     ? `italic ${small ? 16 : 19}px Georgia, serif`
@@ -100,6 +101,9 @@ function write(pen, shape, at, edges, colours) {
   const shift = (way, own) => shape.size && shape.size * way + clamp(1.5 * way, -1, 1) * own;
   const x = clamp(at.x + shift(Math.cos(side), half), edges.left + half, edges.right - half);
   const y = clamp(at.y + shift(Math.sin(side), 7), edges.top + 8, edges.bottom - 8);
+  const covers = (other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12;
+  if (written.some(covers)) return;
+  written.push({ x, y, half });
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3 });
   Object.assign(pen, { globalAlpha: 0.7, strokeStyle: colours.paper });
   pen.setLineDash([]);
@@ -138,8 +142,9 @@ function paintPanel(canvas, panel, { unit, camera, shapes }, scene, colours) {
   }
   if (panel.view) paintGlobe(pen, placed, scale * scene.earthRadius, colours);
   const edges = { left: -x, right: width - x, top: -y, bottom: height - y };
-  for (const [shape, [[at]]] of placed) {
-    if (shape.kind === "label" && at) write(pen, shape, at, edges, colours);
+  const written = [];
+  for (const [shape, [[at]]] of placed.reverse()) {
+    if (shape.kind === "label" && at) write(pen, shape, at, edges, written, colours);
   }
 }
 
@@ -185,7 +190,7 @@ function letTurn(canvas, view, values, redraw) {
   };
 }
 
-function letPlay(button, autoplay, values, draw) {
+function letPlay(button, values, draw) {
   const slider = button.parentNode.querySelector("input");
   const [least, span] = [Number(slider.min), slider.max - slider.min];
   let position, before, request;
@@ -210,7 +215,6 @@ function letPlay(button, autoplay, values, draw) {
   };
   button.onclick = () => play(!request);
   slider.onpointerdown = slider.oninput = () => request && play(false);
-  if (autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches) play(true);
 }
 
 function start(scene, formulas) {
@@ -248,14 +252,19 @@ function start(scene, formulas) {
   };
 
   setTheme({ theme: matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light" });
-  addEventListener("message", ({ data }) => scene.themes[data.theme] && setTheme(data));
+  addEventListener("message", ({ source, data }) => {
+    if (source !== parent || !scene.themes[data.theme]) return;
+    setTheme(data);
+    if (scene.autoplay && !data.calm) all("button")[0].click();
+    scene.autoplay = false;
+  });
   all("input").forEach(read);
   addEventListener("input", ({ target }) => {
     read(target);
     redraw();
   });
   scene.panels.forEach(({ view }, k) => view && letTurn(canvases[k], view, values, redraw));
-  all("button").forEach((button) => letPlay(button, scene.autoplay, values, draw));
+  all("button").forEach((button) => letPlay(button, values, draw));
   // A frame out of sight gets no animation frames, so it also reports its height at once.
   const fit = () => {
     draw();
