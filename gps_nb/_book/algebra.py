@@ -54,7 +54,7 @@ def _power(base: ast.expr, exponent: str) -> str:
             return f"{{{_typeset(base)}}}^{{{exponent}}}"
     return rf"\left({_typeset(base)}\right)^{{{exponent}}}"
 
-# %% ../../nbs/library/book/algebra.ipynb #6fd92da5
+# %% ../../nbs/library/book/algebra.ipynb #c459b796
 def _product(left: ast.expr, right: ast.expr) -> str:
     before = _typeset(left) if _is(left, ast.USub) else _factor(left)
     after = _factor(right)
@@ -63,6 +63,16 @@ def _product(left: ast.expr, right: ast.expr) -> str:
     after_sine, sine = (re.match(r"\\(sin|cos|tan)", tex) for tex in (_typeset(last), after))
     needs_dot = after[0].isdigit() or (after_sine and not sine)
     return before + (r" \cdot " if needs_dot else r"\, ") + after
+
+
+def _fraction(above: ast.expr, below: ast.expr) -> str:
+    top, bottom, sign = _typeset(above), _typeset(below), ""
+    if isinstance(above, ast.BinOp) and _is(above, ast.Div):
+        top = f"{_factor(above.left)}/{_factor(above.right)}"
+    if top.startswith("-") and not _is(above, ast.Add, ast.Sub):
+        sign, top = "-", top[1:]
+    command = r"\tfrac" if top.isdigit() and bottom.isdigit() else r"\frac"
+    return f"{sign}{command}{{{top}}}{{{bottom}}}"
 
 
 def _typeset(node: ast.expr) -> str:
@@ -79,11 +89,8 @@ def _typeset(node: ast.expr) -> str:
             return f"{_typeset(left)} - {_factor(right)}"
         case ast.BinOp(left, ast.Mult(), right):
             return _product(left, right)
-        case ast.BinOp(ast.UnaryOp(ast.USub(), left), ast.Div(), right):
-            return rf"-\frac{{{_typeset(left)}}}{{{_typeset(right)}}}"
         case ast.BinOp(left, ast.Div(), right):
-            small = isinstance(left, ast.Constant) and isinstance(right, ast.Constant)
-            return rf"\{'t' * small}frac{{{_typeset(left)}}}{{{_typeset(right)}}}"
+            return _fraction(left, right)
         case ast.BinOp(left, ast.Pow(), right):
             return _power(left, _typeset(right))
         case ast.Call(ast.Name(name), arguments):

@@ -65,7 +65,7 @@ class _TeX(_AsPeopleWrite, LatexPrinter):  # type: ignore[misc]
         return s.latex(symbol)
 
     def _print_atan2(self, call: Any) -> str:
-        return rf"\operatorname{{atan2}}\left({', '.join(map(self._print, call.args))}\right)"
+        return rf"\mathrm{{atan2}}\left({', '.join(map(self._print, call.args))}\right)"
 
 
 def tex(expression: Any) -> str:

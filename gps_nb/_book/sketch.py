@@ -28,7 +28,7 @@ def seen(point: ArrayLike, azimuth: float = 0.5, elevation: float = 0.35) -> Any
     right = y * np.cos(azimuth) - x * np.sin(azimuth)
     return right + 1j * (z * np.cos(elevation) - towards_us * np.sin(elevation))
 
-# %% ../../nbs/library/book/sketch.ipynb #b5e78feb
+# %% ../../nbs/library/book/sketch.ipynb #2bcc2f7f
 class Sketch:
     """A panel without axes, that shows the rectangle between two corners."""
 
@@ -50,9 +50,10 @@ class Sketch:
     def text(self, at: complex, text: str, side: complex = 0, color: str = INK) -> None:
         across = ["right", "center", "left"][int(np.sign(side.real)) + 1]
         up = ["top", "center", "bottom"][int(np.sign(side.imag)) + 1]
+        size = 14 if text.startswith("$") else 11  # a lone symbol needs more than a word does
         self.ax.annotate(
             text, (at.real, at.imag), (5 * side.real, 5 * side.imag), textcoords="offset points",
-            ha=across, va=up, color=color, fontsize=11, annotation_clip=False,
+            ha=across, va=up, color=color, size=size, math_fontfamily="cm", annotation_clip=False,
         )  # fmt: skip
 
     def dot(self, at: complex, text: str = "", side: complex = 1 + 1j, color: str = INK) -> None:

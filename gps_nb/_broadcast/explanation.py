@@ -38,7 +38,7 @@ _TEN_STEPS = [
         "4 true anomaly",
         "f",
         "f = atan2(sqrt(1 - e^2) sin E, cos E - e)",
-        "f = \\operatorname{atan2}\\left(\\sqrt{1 - e^{2}} \\sin {E}, \\cos {E} - e\\right)",
+        "f = \\mathrm{atan2}\\left(\\sqrt{1 - e^{2}} \\sin {E}, \\cos {E} - e\\right)",
         "rad",
     ),
     ("5 argument of latitude", "Phi", "Phi = f + omega", "\\Phi = f + \\omega", "rad"),

@@ -77,10 +77,12 @@ def links_to_code(cell: Cell, page: str, source: Path) -> list[Cell]:
     """For each equation that a cell prints, a line that leads to the functions that compute it."""
     lines = []
     for number in TAG.findall(json.dumps(cell)) if page.startswith("book/") else []:
+        functions = functions_by_equation(source).get(number, [])
+        own = [function for function in functions if function.page == page]
         links = [
             _link(f"<code>{name}</code>", page, target, f"function-{name}")
             + ("" if target == page else f" ({_place(target)})")
-            for name, target in functions_by_equation(source).get(number, [])
+            for name, target in own or functions  # the readable version, if the chapter has one
         ]
         if links:
             # The entity keeps the number from becoming a link to the line above.
