@@ -48,6 +48,7 @@ def test_each_task_has_a_solution_that_passes_its_check():
         assert gps.check(scope[name]).correct, gps.check(scope[name])
 
 
+@pytest.mark.filterwarnings("ignore:.*flagged unhealthy")  # three satellites were, that day
 @pytest.mark.parametrize("which", ["whole", "solutions"])
 @pytest.mark.parametrize("name", [samples.RINEX_2, samples.RINEX_3, samples.RINEX_4])
 def test_the_program_reads_real_files_to_a_millimetre(which, name, tmp_path):
