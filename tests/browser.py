@@ -29,7 +29,10 @@ WATCH = """() => {
     };
   };
   const Pen = CanvasRenderingContext2D;
-  after(HTMLCanvasElement, "getContext", function () { this.drawn = {dots: [], labels: []}; });
+  after(HTMLCanvasElement, "getContext", function () {
+    this.drawn = {dots: [], labels: [], lines: 0};
+  });
+  after(Pen, "lineTo", function (x, y) { this.canvas.drawn.lines += Math.round(x * x + y); });
   after(Pen, "arc", function (x, y, size) {
     const {drawn} = this.canvas;
     if (!drawn.globe) drawn.dots.push({x, y, size, colour: this.fillStyle.toUpperCase()});

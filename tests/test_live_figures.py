@@ -96,7 +96,7 @@ def assert_tidy(figure, name, colours):
 
 
 def move_every_control(figure, drag, click):
-    """Clicks come first, since Chromium takes a tap just after a swipe as a wish to stop it."""
+    """Clicks come first, since Chromium may take a tap just after a swipe as a wish to stop it."""
     for box in figure.frame.locator("[type=checkbox], [type=radio][value='1']").all():
         with figure.redrawing():
             click(*across(box, 0.5, 0.5)[0])
