@@ -113,6 +113,10 @@ def test_a_mistake_that_shows_only_at_the_end_of_the_week():
     assert "Saturday midnight" in both.cause and "Phi = f - omega" in both.cause
 
 
+def test_a_huge_angle_is_not_right_by_its_rounding():
+    assert not gps.check(lambda f, omega: (f + omega) * 2.0**200)
+
+
 def test_a_mistake_that_is_in_no_list():
     found = gps.check(program("- RATE * toe", "- RATE * toe + 1e-3 * omega0**3")["position"])
     assert (found.cause, found.suspects) == (None, (9,)) and "radius and Z" in text_of(found)
@@ -125,7 +129,7 @@ def test_a_mistake_that_is_in_no_list():
     [
         (
             "return sqrt(e - 1)",
-            "ValueError: math domain error line 17, in eccentric_anomaly: return",
+            "line 17, in eccentric_anomaly: return sqrt(e - 1)",
         ),
         ("return e ^ 2", "written **"),
         ("return nan", "no finite number"),

@@ -25,7 +25,7 @@ LEFT_OUT = {
     "harmonics left out": ["cuc", "cus", "crc", "crs", "cic", "cis"],
     "IDOT left out": ["idot"], "node drift left out": ["omega_dot"],
 }  # fmt: skip
-TURNS = {
+ITERATIONS = {
     "E set equal to M": 0, "1 fixed-point iteration": 1, "2 fixed-point iterations": 2,
     "3 fixed-point iterations": 3,
 }  # fmt: skip
@@ -34,7 +34,7 @@ ANGLES = ["m0", "omega", "omega0", "i0", "delta_n", "omega_dot", "idot"]
 
 def anomalies(slip, M, e):
     E = M
-    for _ in range(TURNS.get(slip, 30)):
+    for _ in range(ITERATIONS.get(slip, 30)):
         E = M + e * math.sin(E)
     if slip == "1 Newton iteration":
         E = M + e * math.sin(M) / (1 - e * math.cos(M))
@@ -142,7 +142,7 @@ SLIPS = {  # the step to look at, and the systems
                   "Sun and Moon left out"],
     (1, "GECJI"): ["wrong μ", "both constants wrong", "Δn left out"],
     (2, "GECJI"): ["week crossover", "modern rates left out", "M0 for M", "t for t - t_oe"],
-    (3, "GECJI"): [*TURNS, "1 Newton iteration"],
+    (3, "GECJI"): [*ITERATIONS, "1 Newton iteration"],
     (4, "GECJI"): ["atan for atan2", "acos for atan2", "f set equal to E"],
     (6, "GECJI"): ["harmonics left out", "sine and cosine terms swapped", "Φ for 2Φ"],
     (7, "GECJI"): ["a for the radius", "IDOT left out"],
@@ -187,6 +187,8 @@ def test_a_right_answer(record):
 def test_a_small_mistake_on_top_of_a_large_one():
     both = learner("E set equal to M", replace(G21, idot=0.0))
     found = gps.diagnose(NAV, 21, T, both)
+    assert found.mistakes == ("E set equal to M", "IDOT left out") and found.steps == (3, 7)
+    found = gps.diagnose(NAV, 21, T, learner("E set equal to M") + np.array([1.23, -4.56, 7.89]))
     assert found.mistakes == ("E set equal to M",) and "second mistake" in found.cause
 
 

@@ -122,16 +122,16 @@ def _told(found: Diagnosis, verdict: Verdict, *opening: str) -> Diagnosis:
     )  # fmt: skip
 
 
-def _how_far(found: Diagnosis) -> str:
-    parts = f"{found.radial:z,.3f} radial, {found.along:z,.3f} along, {found.cross:z,.3f} cross"
-    return f"The position is {found.distance:,.3f} m off: {parts}."
+def _how_far(found: Diagnosis) -> list[str]:
+    parts = [f"{name} {getattr(found, name):z,.3f} m" for name in ("radial", "along", "cross")]
+    return [f"The position is {found.distance:,.3f} m off.", f"  {', '.join(parts)}"]
 
 # %% ../../nbs/library/analysis/diagnose.ipynb #ab8c39e8
 def _wrong_value(found: Diagnosis, problem: Problem, evidence: Evidence, name: str) -> Diagnosis:
     yours = evidence.given[name]
     ours = yours - difference(name, yours, float(problem.trace()[name]))  # on the same revolution
     opening = [f"The first wrong value is {name}: yours is {yours:.12g}, and ours {ours:.12g}."]
-    opening += [_how_far(found)] if found.distance > _AGREEMENT else []
+    opening += _how_far(found) if found.distance > _AGREEMENT else []
     return _told(replace(found, first_wrong=name), judge_values(problem, evidence, name), *opening)
 
 
@@ -196,17 +196,17 @@ def _judged(
         return _wrong_value(found, problem, evidence, wrong)
     assert xyz is not None
     if not evidence:
-        return _told(found, judge_position(catalogue, k, t, xyz, _tolerance(xyz)), _how_far(found))
+        return _told(found, judge_position(catalogue, k, t, xyz, _tolerance(xyz)), *_how_far(found))
     verdict = _rounded_too_soon(problem, evidence, xyz) or _cleared(
         judge_position(catalogue, k, t, xyz, _tolerance(xyz), evidence), problem, evidence
     )
-    return _told(found, verdict, "Every value is right, to the digits given.", _how_far(found))
+    return _told(found, verdict, "Every value is right, to the digits given.", *_how_far(found))
 
 # %% ../../nbs/library/analysis/diagnose.ipynb #ed21526b
 def _with_utc(found: Diagnosis, right_as_utc: bool, t: int, leap: int) -> Diagnosis:
     """A diagnosis for a time (ns) that had no zone, with what follows if it was meant as UTC."""
     reading = time_text(t)
-    settle = f"To say so, give the time as '{reading}Z'."
+    settle = f"To say so, give the time as {reading.replace(' ', 'T')}Z."
     if found.correct and not right_as_utc:
         doubt = (
             f"That holds if {reading} is GPS time. If you meant UTC, your program is wrong: "
@@ -218,7 +218,7 @@ def _with_utc(found: Diagnosis, right_as_utc: bool, t: int, leap: int) -> Diagno
         as_gps = f"If you meant GPS time, it is wrong: it adds {leap} leap seconds to GPS time."
         paragraphs = "The verdict depends on whether the time is UTC or GPS time.", as_utc, as_gps
         name = "leap seconds added" if found.suspects or not found.mistakes else found.mistakes[0]
-        words = (*paragraphs, *([_how_far(found)] if found.distance > 0 else []))
+        words = (*paragraphs, *(_how_far(found) if found.distance > 0 else []))
         return replace(
             found, depends_on_utc=True, cause=run_on(paragraphs), mistakes=(name,), steps=(None,),
             suspects=TIME_STEPS if found.suspects else (), _paragraphs=words,

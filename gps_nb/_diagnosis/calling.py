@@ -41,7 +41,7 @@ class NotWritten(Trouble):
 class _Endless(BaseException):
     """Not an Exception, so that the learner's `except Exception` lets it pass."""
 
-
+# %% ../../nbs/library/diagnosis/calling.ipynb #e5327d38
 @cache
 def _jumps_to_itself(code: CodeType) -> bool:
     """Whether code has a loop like `while True: pass`, in which Python reports no line."""
@@ -72,7 +72,7 @@ def _watcher() -> Callable[..., Any]:
 
     return on_call
 
-# %% ../../nbs/library/diagnosis/calling.ipynb #e5327d38
+# %% ../../nbs/library/diagnosis/calling.ipynb #bb52d186
 _HINTS = {
     "math domain error": "A root of a negative number, or asin or acos beyond 1, does that.",
     "for ^": "In Python a power is written **, not ^.",
@@ -122,7 +122,7 @@ def called(
         hints += [f"A record has the fields {listed(record)}." for record in records]
     raise Trouble(f"It raised {type(error).__name__}: {str(error)[:200]}", *line, *hints)
 
-# %% ../../nbs/library/diagnosis/calling.ipynb #ee935d1b
+# %% ../../nbs/library/diagnosis/calling.ipynb #8a4757d1
 def numbers_in(result: Any, names: Sequence[str]) -> list[float]:
     """The numbers called `names` in a function's result. Raises Trouble if it has other things."""
     if isinstance(result, Mapping):

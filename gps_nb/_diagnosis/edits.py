@@ -7,10 +7,11 @@ __all__ = ['ANGLES', 'BRACKETS', 'Edit', 'like_symbols', 'result_edits', 'edits_
 
 # %% ../../nbs/library/diagnosis/edits.ipynb #25c6b5ad
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from typing import NamedTuple
 
-from .trees import Tree, parse, substituted, written
+from .trees import Tree, changed, parse, places, substituted, written
 
 
 class Edit(NamedTuple):
@@ -56,7 +57,10 @@ _STAND_INS = {
     "Phi": ["Phi + du", "Phi + omega", "E + omega", "M + omega"],
     "n": ["n + delta_n", "2*pi/43200", "2*pi/43082"],
     "L": ["L + omega_e*t", "L + omega_e*tk", "L - omega_e*tk", "L - omega_e*t"],
-    "e": ["exp(1)"],
+    "n0": ["2*pi/n0", "2*pi/43200"],
+    "x": ["x*cos(i)", "x*sin(i)", "x*cos(u)"],
+    "y": ["y*cos(i)", "y*sin(i)", "y*cos(L)", "y*sin(L)", "y*sin(u)"],
+    "e": ["exp(1)", "1", "1 - e"],
 }  # fmt: skip
 
 
@@ -123,12 +127,12 @@ ANGLES = ("M", "E", "f", "Phi", "u", "i", "L")
 def result_edits(name: str) -> Iterator[Edit]:
     """The changes to the whole right side of the line that gives `name`."""
     for what, rarity, pattern in _UNITS + _RESULTS + _WRAPS * (name in ANGLES and name != "i"):
-        yield _into(what.format("the result"), rarity, pattern)
+        yield _into(what.format("the result"), rarity + 0.2 * ("{}" in what), pattern)
+    yield _into("a result left at zero", 2.3, "0")
     if name in ("X", "Y", "Z"):
         return
     for other, rarity in like_symbols(name).items():
         yield _into(f"{name} set equal to {other}", rarity + 0.5, other)
-    yield _into("a result left at zero", 2.5, "0")
 
 # %% ../../nbs/library/diagnosis/edits.ipynb #621c4deb
 _OTHER_FUNCTIONS: dict[str, dict[str, float]] = {
@@ -219,6 +223,15 @@ def _is_call(part: Tree) -> bool:
     return isinstance(part, tuple) and len(part) == 2
 
 
+def _overreaching(total: Tree) -> Iterator[Tree]:
+    """A sum in which the factor of one term has taken hold of all."""
+    for path, part in places(total):
+        above = {reduce(getitem, path[:depth], total)[0] for depth in range(len(path))}
+        if path and above <= {"+", "-"} and _is_operation(part) and part[0] in "*/":
+            for sign, kept, factor in _orders(part):
+                yield sign, changed(total, path, _instead(kept)), factor
+
+
 def _regrouped(part: Tree) -> Iterator[Tree]:
     if _is_call(part) and _is_operation(part[1]):
         name, (sign, left, right) = part
@@ -235,12 +248,21 @@ def _regrouped(part: Tree) -> Iterator[Tree]:
                 yield inner, first, (sign, second, right)
         if _is_operation(right) and not right[0] == sign in "+*":
             yield right[0], (sign, left, right[1]), right[2]
-    if isinstance(part, tuple) and "(" in written(part):
+    yield from _overreaching(part)
+    if "(" in written(part):
         yield parse(written(part, brackets=False))
 
-
+# %% ../../nbs/library/diagnosis/edits.ipynb #7a7dbaaf
 def _instead(new: Tree) -> Callable[[Tree], Tree]:
     return lambda _: new
+
+
+def _bare_divisor(part: Tree) -> Tree:
+    _, above, below = part
+    if not _is_operation(below):
+        return part
+    sign, first, second = below
+    return sign, ("/", above, first), second
 
 
 BRACKETS = "a misplaced bracket"
@@ -253,5 +275,7 @@ def edits_of(part: Tree) -> list[Edit]:
         return list(_symbol_edits(part))
     if not isinstance(part, tuple):
         return list(_number_edits(part))
-    own = _operation_edits(part[0]) if _is_operation(part) else _function_edits(part[0])
+    own = [*(_operation_edits if _is_operation(part) else _function_edits)(part[0])]
+    if part[0] == "/" and _is_operation(part[2]):
+        own.append(Edit("a divisor without its brackets", 1.9, _bare_divisor))
     return [*own, *(Edit(BRACKETS, 2, _instead(new)) for new in _regrouped(part) if new != part)]

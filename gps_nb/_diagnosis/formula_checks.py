@@ -134,7 +134,7 @@ def _pattern(problem: Problem, failing: Flags, takes_time: bool) -> list[str]:
         "the time is before t_oe": known["tk"] < 0,
         "the time has a fraction of a second": known["t"] % 1 != 0,
     } if takes_time else {}  # fmt: skip
-    for name in ("E", "f", "M"):
+    for name in [angle for angle, stage in (("f", "4"), ("M", "3")) if stage in problem.stages]:
         marks[f"sin({name}) is negative"] = np.sin(known[name]) < 0
         marks[f"cos({name}) is negative"] = np.cos(known[name]) < 0
     for words, mark in marks.items():

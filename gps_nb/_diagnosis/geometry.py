@@ -117,6 +117,8 @@ def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
     with np.errstate(all="ignore"):
         found = dict(zip(clues, _fitted(problem, clues, xyz), strict=True))
     fits = [clue for clue, (left, _) in found.items() if left <= tolerance]
+    if any(clue.free == ("E",) for clue in fits):  # a slightly wrong age is a wrong E
+        fits = [clue for clue in fits if clue.free[0] not in ("tk", "toe")]
     if ones := [clue for clue in fits if clue in _ONE]:
         clue, suspects = ones[0], _shared_out(ones)
         if len({one.steps for one in ones}) > 1:

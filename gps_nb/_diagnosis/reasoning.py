@@ -20,12 +20,13 @@ from gps_nb._diagnosis.search import (
     Program,
     Search,
     Verdict,
-    elsewhere_too,
     fewest,
+    in_other_steps,
     most_of_it,
     one_slip,
     plausible,
     ranked_steps,
+    same_numbers,
     two_slips,
     verdict_on,
 )
@@ -43,6 +44,7 @@ from gps_nb._diagnosis.trials import (
 # %% ../../nbs/library/diagnosis/reasoning.ipynb #913ddf90
 _SURE = 0.01  # with a greater chance of luck, the geometry's suspects are kept as well
 _SAME = 1e-4  # m
+_RIVALS_OF_THE_KNOWN = 2.5  # nothing rarer is worth naming beside a known mistake
 
 
 def _position(problem: Problem, program: Program) -> Floats:
@@ -52,9 +54,10 @@ def _position(problem: Problem, program: Program) -> Floats:
 
 def _widened(verdict: Verdict, programs: Sequence[Program], problem: Problem) -> Verdict:
     programs = plausible(programs)
+    others = [slip for slip in in_other_steps(programs, verdict.suspects) if slip.rarity < 2]
     return verdict._replace(
         suspects=fewest(verdict.suspects, ranked_steps(programs, problem)),
-        paragraphs=(*verdict.paragraphs, *elsewhere_too(programs, verdict.suspects)),
+        paragraphs=(*verdict.paragraphs, *map(same_numbers, others)),
     )
 
 
@@ -98,7 +101,7 @@ def judge_position(
 
     problem = problem_of(catalogue.records, k, t)
     evidence = (more or Evidence({}, {})).with_position(xyz, tolerance)
-    search = Search(problem)
+    search = Search(problem, _RIVALS_OF_THE_KNOWN if left <= tolerance else np.inf)
     programs, chance = one_slip(search, evidence)
     if left <= tolerance:
         verdict = _widened(known, programs, problem)

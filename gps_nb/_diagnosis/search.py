@@ -4,11 +4,12 @@
 
 # %% auto #0
 __all__ = ['Program', 'MOST_SUSPECTS', 'difference', 'Evidence', 'rarity_of', 'Search', 'one_slip', 'two_slips', 'most_of_it',
-           'Verdict', 'fewest', 'plausible', 'ranked_steps', 'verdict_on', 'elsewhere_too']
+           'Verdict', 'fewest', 'plausible', 'ranked_steps', 'verdict_on', 'in_other_steps', 'same_numbers']
 
 # %% ../../nbs/library/diagnosis/search.ipynb #2a0d86da
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,15 +19,18 @@ from .edits import ANGLES
 from .misreadings import reading_slips
 from .running import Problem, Values
 from .slips import Slip, formula_slips
-from .wording import in_words, name_of, step_of, suspects_of
+from .wording import in_words, listed, name_of, step_of, suspects_of
 
 Program: TypeAlias = tuple[Slip, ...]  # one slip, or two together
+_LARGEST_ANGLE = 1e9  # rad: a far larger float seems a whole number of revolutions
 
 
 def difference(name: str, one: Any, other: Any) -> Any:
     """One value of a quantity minus another; for an angle, the shorter way round."""
     gap = one - other
-    return gap - 2 * np.pi * np.rint(gap / (2 * np.pi)) if name in ANGLES else gap
+    if name not in ANGLES:
+        return gap
+    return gap - 2 * np.pi * np.rint(gap / (2 * np.pi)) * (np.abs(gap) < _LARGEST_ANGLE)
 
 
 class Evidence(NamedTuple):
@@ -76,13 +80,14 @@ _FORMULA_SLIPS: dict[int, list[Slip]] = {}  # by model, of which there are four
 class Search:
     """Every slip that applies to a problem, tried on its one case."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, rarest: float = np.inf) -> None:
         if id(problem.model) not in _FORMULA_SLIPS:
             _FORMULA_SLIPS[id(problem.model)] = formula_slips(problem.model)
         slips = _FORMULA_SLIPS[id(problem.model)] + reading_slips(problem.known)
         stages = set(problem.stages)
         self.problem, self.right = problem, problem.trace()
-        self.slips = sorted((s for s in slips if s.wrong.keys() <= stages), key=lambda s: s.rarity)
+        slips = [slip for slip in slips if slip.rarity <= rarest and slip.wrong.keys() <= stages]
+        self.slips = sorted(slips, key=lambda slip: slip.rarity)
         self.rarities = np.array([slip.rarity for slip in self.slips])
 
     @cached_property
@@ -209,6 +214,8 @@ def _kinds(programs: Sequence[Program], problem: Problem, names: Sequence[str]) 
     })  # fmt: skip
     kinds: list[tuple[Program, Evidence]] = []
     for program in programs:
+        if kinds and "3" in program[0].wrong.keys() & kinds[0][0][0].wrong.keys():
+            continue  # the same loop, written otherwise or stopped elsewhere
         values = moved.trace(*program)
         if not any((kind.misses(values) <= 1).all() for _, kind in kinds):
             given = {name: values[name] for name in names}
@@ -225,7 +232,7 @@ def _told(program: Program) -> list[str]:
 def verdict_on(
     programs: Sequence[Program], problem: Problem, names: Sequence[str], settled: bool = False
 ) -> Verdict:
-    """Put fitting programs into words. `settled` says that other cases were tried."""
+    """Put fitting programs into words. If `settled`, other cases were tried."""
     programs = plausible(programs)
     best = programs[0]
     kinds = [best] if settled or best[1:] else _kinds(programs, problem, names)[:_MOST_NAMED]
@@ -235,15 +242,23 @@ def verdict_on(
         paragraphs += [f"Or: {first}", *formulas]
     if kinds[1:]:
         paragraphs.insert(0, f"{len(kinds)} mistakes cannot be told apart here; try another time.")
-    named = [slip for program in kinds for slip in program]
-    paragraphs += elsewhere_too(programs, ranked_steps(kinds, problem))
+    others = in_other_steps(programs, ranked_steps(kinds, problem))
+    paragraphs += map(same_numbers, others)
+    named = {name_of(slip): step_of(slip) for slip in [*chain(*kinds), *others]}
     suspects = fewest(ranked_steps(programs, problem))
-    return Verdict(tuple(map(name_of, named)), tuple(map(step_of, named)), suspects, (*paragraphs,))
+    return Verdict(tuple(named), tuple(named.values()), suspects, tuple(paragraphs))
 
 
-def elsewhere_too(programs: Sequence[Program], steps: Sequence[int]) -> list[str]:
-    """A sentence on the commonest single slip in another step that gives the same numbers."""
+def in_other_steps(programs: Sequence[Program], steps: Sequence[int]) -> list[Slip]:
+    """For each step but these, the commonest single slip in its formulas among the programs."""
+    found: dict[int | None, Slip] = {}
     for slip, *second in programs:
         if not second and not slip.name and step_of(slip) not in steps:
-            return [f"The same numbers would come from {slip.what} in step {step_of(slip)}."]
-    return []
+            found.setdefault(step_of(slip), slip)
+    return list(found.values())
+
+
+def same_numbers(slip: Slip) -> str:
+    """A sentence on a slip that fits as well as the one that was named."""
+    formulas = [text.partition(": ")[2] for text in in_words(slip) if "Yours" in text]
+    return f"Step {step_of(slip)} gives the same numbers with {listed(formulas[:3])}."

@@ -13,7 +13,7 @@ from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
 from .edits import BRACKETS, Edit, edits_of, like_symbols, result_edits
-from .forms import STEP, Form, Model, form_of, model_of
+from .forms import STEP, Form, Model, form_of
 from .trees import Path, Tree, changed, names_in, parse, places, substituted
 
 
@@ -73,7 +73,8 @@ def _single_and_repeated(form: Form) -> Iterator[_Change]:
         groups += [[site for site in sites if site[1] == path] for path in {s[1] for s in sites}]
         for group in groups:
             if len(group) > 1:
-                yield what, rarity + 0.1, _edited(form, group)
+                more = 0.7 if "missing" in what else 0.1  # an oversight is no misunderstanding
+                yield f"{what} (more than once)", rarity + more, _edited(form, group)
 
 
 def _two_at_a_time(form: Form) -> Iterator[_Change]:
@@ -118,6 +119,8 @@ def _in_both_waves(form: Form) -> Iterator[_Change]:
         "the 2 outside the sine and cosine": "2*WAVE(Phi)",
         "a square in the place of the double angle": "WAVE(Phi)^2",
         "a misplaced bracket": "WAVE(2)*Phi",
+        "Phi^2 in the place of 2*Phi": "WAVE(Phi^2)",
+        "Phi/2 in the place of 2*Phi": "WAVE(Phi/2)",
         **{f"{name} in the place of 2*Phi": f"WAVE({name})" for name in ("f", "E", "M", "omega")},
     }
     for what, pattern in patterns.items():
@@ -126,6 +129,9 @@ def _in_both_waves(form: Form) -> Iterator[_Change]:
             old, new = parse(f"{wave}(2*Phi)"), parse(pattern.replace("WAVE", wave))
             lines = tuple((name, _replaced(tree, old, new)) for name, tree in lines)
         yield what, 2, Form(lines)
+    old, new = parse("sin(2*Phi)"), parse("sin(Phi)*cos(Phi)")
+    lines = tuple((name, _replaced(tree, old, new)) for name, tree in form.lines)
+    yield "the double angle's sine without its 2", 3, Form(lines)
     first = form.lines[0]
     corrected = _renamed(form, {"Phi": ("+", "Phi", first[1])})
     yield "the corrected angle u in the place of Phi", 2, corrected
@@ -148,7 +154,8 @@ def _loops(form: Form) -> Iterator[_Change]:
         yield "too few iterations", rarity, Form(form.lines, parse(start), count)
     for site in _sites(form):
         what, rarity, _ = site[2]
-        for count in (1, 2, 3, 4, 5, 10) if rarity <= _EVERYDAY else ():
+        counts = (1, 2, 3, 4, 5, 10, 20) if rarity <= _EVERYDAY else (5, 10) if rarity <= 2 else ()
+        for count in counts:
             yield what, rarity + 1.5, _edited(form, [site])._replace(iterations=count)
     (line,) = form.lines
     carried = Form((("E", substituted(line[1], {"M": "E"})),), "M")
@@ -203,6 +210,7 @@ def _rotations(form: Form) -> Iterator[_Change]:
 # %% ../../nbs/library/diagnosis/slips.ipynb #45b60ffd
 _MOVED = [  # what, and the new formula of each name, with _ for its right one
     ("delta_n added to M without the time", {"n": "n0", "M": "_ + delta_n"}),
+    ("delta_n taken as a factor", {"n": "n0*(1 + delta_n)"}),
     ("delta_n added to M once more", {"M": "_ + delta_n"}),
     ("du applied to omega and to u", {"Phi": "_ + cuc*cos(2*_) + cus*sin(2*_)"}),
     ("dr added to a, not to the radius", {"r": "(_ - dr)*(a + dr)/a"}),
@@ -244,23 +252,37 @@ def _misplaced(model: Model) -> Iterator[Slip]:
                 wrong[stage], right[stage] = Form(lines), form
         yield Slip(what, 2.5, wrong, right)
 
+# %% ../../nbs/library/diagnosis/slips.ipynb #e1ed1569
+_DEGREE_MODE = (
+    "radians given to a function that takes degrees",
+    "an inverse function that returns degrees",
+)
+
 
 def _throughout(model: Model) -> Iterator[Slip]:
     """The same edit in every step where it applies, and in each two such steps in a row."""
-    for node_form in model["9"][:2]:
-        right = {stage: model[stage][0] for stage in STEP} | {"3": model["3"][1], "9": node_form}
+    for loop, anomaly, node in ((1, 0, 0), (1, 0, 1), (0, 2, 1), (1, 2, 0)):
+        chosen = {"3": loop, "4": anomaly, "9": min(node, len(model["9"]) - 1)}
+        right = {stage: model[stage][chosen.get(stage, 0)] for stage in STEP}
         found: dict[Edit | str, list[tuple[str, list[_Site]]]] = defaultdict(list)
         for stage, form in right.items():
             for key, sites in _repeats(form).items():
                 if "result" not in sites[0][2].what and sites[0][2].rarity <= 2.5:
                     found[key].append((stage, sites))
+        in_degrees = {
+            stage: _edited(form, [site for site in _sites(form) if site[2].what in _DEGREE_MODE])
+            for stage, form in right.items()
+        }
+        in_degrees = {stage: form for stage, form in in_degrees.items() if form != right[stage]}
+        yield Slip("sines and their like in degrees, as on a calculator", 2, in_degrees, right)
         for stages in found.values():
             what, rarity, _ = stages[0][1][0][2]
-            for some in (stages, *pairwise(stages)) if len(stages) > 1 else ():
+            neighbours = pairwise(stages) if not anomaly else ()
+            for some in (stages, *neighbours) if len(stages) > 1 else ():
                 wrong = {stage: _edited(right[stage], sites) for stage, sites in some}
                 yield Slip(what, rarity + 1 + (some is not stages), wrong, right)
 
-# %% ../../nbs/library/diagnosis/slips.ipynb #520fcf59
+# %% ../../nbs/library/diagnosis/slips.ipynb #48146822
 def _changes(stage: str, form: Form, first: bool) -> Iterator[_Change]:
     yield from _single_and_repeated(form)
     yield from _exchanges(form)
@@ -277,7 +299,8 @@ def formula_slips(model: Model) -> list[Slip]:
     for stage in STEP:
         simplest: dict[Form, Slip] = {}
         for k, form in enumerate(model[stage]):
-            unusual = 0.2 * min(k, 1) + 0.5 * (k > 2)
+            place = 1 - k if stage == "3" else k  # most people solve step 3 by the second form
+            unusual = 0.2 * min(place, 1) + 0.5 * (place > 2)
             for what, rarity, wrong in _changes(stage, form, k == 0):
                 slip = Slip(what, rarity + unusual, {stage: wrong}, {stage: form})
                 if simplest.setdefault(wrong, slip).rarity > slip.rarity:

@@ -7,6 +7,7 @@ __all__ = ['STEP_NAMES', 'TIME_STEPS', 'listed', 'steps_in_words', 'wrapped', 'r
            'in_words']
 
 # %% ../../nbs/library/diagnosis/wording.ipynb #169571e7
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -36,10 +37,11 @@ def steps_in_words(steps: Sequence[int]) -> str:
 
 
 def wrapped(paragraphs: Iterable[str]) -> list[str]:
-    """Lines of at most 80 characters. An indented paragraph hangs."""
+    """Lines of at most 80 characters. An indented paragraph hangs after its label."""
     lines = []
     for paragraph in paragraphs:
-        hanging = " " * 12 if paragraph.startswith(" ") else ""
+        label = re.match(r" +[\w ]+: +| +", paragraph)
+        hanging = " " * label.end() if label else ""
         lines += textwrap.wrap(paragraph, _WIDTH, subsequent_indent=hanging, break_on_hyphens=False)
     return lines
 
@@ -97,7 +99,8 @@ def in_words(slip: Slip) -> list[str]:
     stages = _faulty(slip)
     steps = sorted({STEP[stage] for stage in stages})
     where = steps_in_words(steps).capitalize()
-    title = f"{where} ({STEP_NAMES[steps[0] - 1].replace('_', ' ')}) has"
+    subject = STEP_NAMES[steps[0] - 1].replace("earth_", "Earth-").replace("_", " ")
+    title = f"{where} ({subject}) has"
     paragraphs = [f"{title if len(steps) == 1 else where + ' have'} {slip.what}."]
     for stage in stages[:2]:  # a slip that is made everywhere is clear from two
         wrong, right = slip.wrong[stage], slip.right[stage]
