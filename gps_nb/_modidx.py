@@ -59,6 +59,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'gps_nb/_analysis/diagnose.py'),
                                            'gps_nb._analysis.diagnose._with_utc': ( 'library/analysis/diagnose.html#_with_utc',
                                                                                     'gps_nb/_analysis/diagnose.py'),
+                                           'gps_nb._analysis.diagnose._worded': ( 'library/analysis/diagnose.html#_worded',
+                                                                                  'gps_nb/_analysis/diagnose.py'),
                                            'gps_nb._analysis.diagnose._wrong_value': ( 'library/analysis/diagnose.html#_wrong_value',
                                                                                        'gps_nb/_analysis/diagnose.py'),
                                            'gps_nb._analysis.diagnose.diagnose': ( 'library/analysis/diagnose.html#diagnose',

@@ -97,7 +97,7 @@ def test_a_mistake_by_itself_and_in_the_whole(step, right, wrong, words):
     functions = program(right, wrong)
     alone, whole = gps.check(functions[STEPS[step - 1]]), gps.check(functions["position"])
     assert not alone and alone.suspects == (step,) and words in alone.cause
-    assert not whole and step in whole.suspects and len(whole.suspects) <= 2 and whole.cause
+    assert not whole and step in whole.suspects and len(whole.suspects) <= 3 and whole.cause
     assert all(label in text_of(alone) for label in ("given:", "got:", "expected:"))
 
 

@@ -150,7 +150,7 @@ def test_the_first_wrong_value():
     mine = working(ATAN2, "2 * atan(sqrt((1 - e) / (1 + e)) * tan(E / 2))", "+ dr\n", "\n")
     values = {"r_k": mine["r"], "nu": round(mine["f"] + math.tau, 7), "E_k": f"{mine['E']:.4f}"}
     found = gps.diagnose(G21, 21, T, position(mine), values=values)
-    assert (found.first_wrong, found.suspects) == ("f", (4,)) and "(1 - e)/(1 + e)" in found.cause
+    assert (found.first_wrong, found.suspects) == ("f", (4,)) and "flipped sign" in found.cause
     found = gps.diagnose(G21, 21, T, values={"M": OURS["M"], "Phi": 0.5})
     assert (found.first_wrong, found.cause, found.suspects) == ("Phi", None, (3, 4, 5))
     assert not found.correct and math.isnan(found.distance)

@@ -7,7 +7,7 @@ __all__ = ['mistaken_positions', 'mistake_costs', 'Diagnosis', 'diagnose']
 
 # %% ../../nbs/library/analysis/diagnose.ipynb #e643fb71
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
 
@@ -99,12 +99,19 @@ class Diagnosis(TextDisplay):
     cross: float = nan
     first_wrong: str | None = None
     depends_on_utc: bool = False
-    _paragraphs: tuple[str, ...] = ()
+    _paragraphs: tuple[str, ...] = field(default=(), init=False)
 
     def _lines(self) -> list[str]:
         return wrapped(self._paragraphs or [self.cause or f"{self.distance:,.3f} m from ours."])
 
 
+def _worded(found: Diagnosis, *paragraphs: str, **changes: Any) -> Diagnosis:
+    """A copy with these changes, which shows these paragraphs."""
+    worded = replace(found, **changes)
+    object.__setattr__(worded, "_paragraphs", paragraphs)
+    return worded
+
+# %% ../../nbs/library/analysis/diagnose.ipynb #c9b07d47
 def _told(found: Diagnosis, verdict: Verdict, *opening: str) -> Diagnosis:
     """A diagnosis with the verdict on what is wrong."""
     paragraphs = [*opening, *verdict.paragraphs]
@@ -116,9 +123,9 @@ def _told(found: Diagnosis, verdict: Verdict, *opening: str) -> Diagnosis:
         more = ", or pass them as `values=`." if verdict.suspects else "."
         paragraphs.append(f"Compare your values with those of `explain`{more}")
     cause = run_on(verdict.paragraphs) if verdict.mistakes else None
-    return replace(
-        found, correct=False, cause=cause, mistakes=verdict.mistakes, steps=verdict.steps,
-        suspects=verdict.suspects, _paragraphs=tuple(paragraphs),
+    return _worded(
+        found, *paragraphs, cause=cause, mistakes=verdict.mistakes, steps=verdict.steps,
+        suspects=verdict.suspects,
     )  # fmt: skip
 
 
@@ -126,7 +133,7 @@ def _how_far(found: Diagnosis) -> list[str]:
     parts = [f"{name} {getattr(found, name):z,.3f} m" for name in ("radial", "along", "cross")]
     return [f"The position is {found.distance:,.3f} m off.", f"  {', '.join(parts)}"]
 
-# %% ../../nbs/library/analysis/diagnose.ipynb #ab8c39e8
+# %% ../../nbs/library/analysis/diagnose.ipynb #09abdabf
 def _wrong_value(found: Diagnosis, problem: Problem, evidence: Evidence, name: str) -> Diagnosis:
     yours = evidence.given[name]
     ours = yours - difference(name, yours, float(problem.trace()[name]))  # on the same revolution
@@ -163,7 +170,7 @@ def _cleared(verdict: Verdict, problem: Problem, evidence: Evidence) -> Verdict:
     still = [STEP[stage] for stage in stages]
     return verdict._replace(suspects=fewest([s for s in verdict.suspects if s in still] or still))
 
-# %% ../../nbs/library/analysis/diagnose.ipynb #09abdabf
+# %% ../../nbs/library/analysis/diagnose.ipynb #19ca3745
 def _judged(
     catalogue: Catalogue, k: int, t: int, xyz: Floats | None, values: Mapping[str, Any] | None,
     explain: bool = True,
@@ -185,11 +192,10 @@ def _judged(
     if xyz is None:
         right = "Every value is right, to the digits given."
     found = Diagnosis(
-        distance, correct, None, (), (), expected, (), float(radial), float(along), float(cross),
-        _paragraphs=(right,),
-    )  # fmt: skip
+        distance, correct, None, (), (), expected, (), float(radial), float(along), float(cross)
+    )
     if correct or not explain:
-        return found
+        return _worded(found, right)
     if evidence and wrong:
         if xyz is not None and wrong not in "XYZ":
             evidence = evidence.with_position(xyz, _tolerance(xyz))
@@ -202,7 +208,7 @@ def _judged(
     )
     return _told(found, verdict, "Every value is right, to the digits given.", *_how_far(found))
 
-# %% ../../nbs/library/analysis/diagnose.ipynb #ed21526b
+# %% ../../nbs/library/analysis/diagnose.ipynb #232ceaac
 def _with_utc(found: Diagnosis, right_as_utc: bool, t: int, leap: int) -> Diagnosis:
     """A diagnosis for a time (ns) that had no zone, with what follows if it was meant as UTC."""
     reading = time_text(t)
@@ -212,23 +218,23 @@ def _with_utc(found: Diagnosis, right_as_utc: bool, t: int, leap: int) -> Diagno
             f"That holds if {reading} is GPS time. If you meant UTC, your program is wrong: "
             f"it must add {leap} leap seconds. {settle}"
         )
-        return replace(found, depends_on_utc=True, _paragraphs=(*found._paragraphs, doubt))
+        return _worded(found, *found._paragraphs, doubt, depends_on_utc=True)
     if right_as_utc and not found.correct:
         as_utc = f"If you meant {reading} as UTC, your program is right. {settle}"
         as_gps = f"If you meant GPS time, it is wrong: it adds {leap} leap seconds to GPS time."
         paragraphs = "The verdict depends on whether the time is UTC or GPS time.", as_utc, as_gps
         name = "leap seconds added" if found.suspects or not found.mistakes else found.mistakes[0]
         words = (*paragraphs, *(_how_far(found) if found.distance > 0 else []))
-        return replace(
-            found, depends_on_utc=True, cause=run_on(paragraphs), mistakes=(name,), steps=(None,),
-            suspects=TIME_STEPS if found.suspects else (), _paragraphs=words,
+        return _worded(
+            found, *words, depends_on_utc=True, cause=run_on(paragraphs), mistakes=(name,),
+            steps=(None,), suspects=TIME_STEPS if found.suspects else (),
         )  # fmt: skip
     if "leap seconds added" in found.mistakes:
         doubt = f"If you meant {reading} as UTC, adding the leap seconds is right. {settle}"
-        return replace(found, _paragraphs=(*found._paragraphs, doubt))
+        return _worded(found, *found._paragraphs, doubt)
     return found
 
-# %% ../../nbs/library/analysis/diagnose.ipynb #232ceaac
+# %% ../../nbs/library/analysis/diagnose.ipynb #1253872f
 def diagnose(
     nav: BroadcastOrbits | Ephemeris | StateVector, sat: str | int, t: TimeLike,
     xyz: ArrayLike | None = None, values: Mapping[str, Any] | None = None, **choice: Any,

@@ -35,7 +35,7 @@ def _becomes(what: str, rarity: float, operation: str) -> Edit:
 
 # %% ../../nbs/library/diagnosis/edits.ipynb #3b4ea655
 _ALIKE = (
-    "M E f", "M m0", "f Phi u", "Phi omega", "n n0", "n delta_n", "i i0", "i di", "a sqrt_a",
+    "M E f", "M m0", "f Phi u", "Phi omega", "n n0", "n delta_n", "i i0", "a sqrt_a",
     "a r", "t tk toe", "omega omega0", "omega0 L", "omega L", "omega_dot omega_e",
     "omega_dot idot", "omega_dot omega", "omega_dot omega0", "omega_e omega", "x y", "x X", "y Y",
     "u i L", "du dr di", "cuc cus", "crc crs", "cic cis", "cuc crc cic", "cus crs cis", "e E",
@@ -43,7 +43,7 @@ _ALIKE = (
 )  # fmt: skip
 _SAME_UNIT = (
     "m0 M E f Phi u omega omega0 L i i0", "cuc cus crc crs cic cis",
-    "n n0 delta_n omega_dot omega_e idot", "a r x y",
+    "n n0 delta_n omega_dot omega_e idot", "a r x y", "i di",
 )  # fmt: skip
 _STAND_INS = {
     "t": ["t % 604800", "t % 86400", "t + 604800*week", "t + toe", "t + leap", "t - leap"],

@@ -28,8 +28,8 @@ def _clue(free: str, steps: tuple[int, ...], sentence: str) -> _Clue:
 
 
 _ONE = [
-    _clue("L", (9,), "Its radius and Z are right, so it is only rotated about the Earth's axis."),
     _clue("E", (1, 2, 3), "It lies on the right orbit, but at the wrong place along it."),
+    _clue("L", (9,), "Its radius and Z are right, so it is only rotated about the Earth's axis."),
     _clue("r", (6, 7, 8), "Its direction is right, and only its radius is wrong."),
     _clue("u", (6, 7, 8), "Its radius and its plane are right, but not its angle from the node."),
     _clue("Phi", (4, 5), "It has the radius that the right E gives, but at the wrong angle."),
@@ -142,5 +142,6 @@ def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
 
 
 def _shared_out(clues: Sequence[_Clue]) -> tuple[int, ...]:
-    """The steps of these clues; if they are too many, each clue keeps its likeliest."""
-    return fewest(*([step for clue in clues for step in clue.steps[k : k + 1]] for k in range(5)))
+    """The steps of these clues; if they are too many, all but the first keep their likeliest."""
+    by_rank = ([step for clue in clues for step in clue.steps[k : k + 1]] for k in range(5))
+    return fewest(clues[0].steps, *by_rank)

@@ -209,9 +209,8 @@ def _kinds(programs: Sequence[Program], problem: Problem, names: Sequence[str]) 
     """The first program of each kind that differs from the others elsewhere."""
     moves = np.array([0.0, 1.0, 2.0, 3.0])
     elsewhere = {"t": 700 * moves, "tk": 700 * moves, "m0": 1.4 * moves, "omega": 0.9 * moves}
-    moved = problem._replace(known=problem.known | {
-        name: problem.known[name] + move for name, move in elsewhere.items() if name in problem.known
-    })  # fmt: skip
+    known = {name: value + elsewhere.get(name, 0.0) for name, value in problem.known.items()}
+    moved = problem._replace(known=known)
     kinds: list[tuple[Program, Evidence]] = []
     for program in programs:
         if kinds and "3" in program[0].wrong.keys() & kinds[0][0][0].wrong.keys():
