@@ -28,7 +28,7 @@ def _clue(free: str, steps: tuple[int, ...], sentence: str) -> _Clue:
 
 
 _ONE = [
-    _clue("E", (1, 2, 3), "It lies on the right orbit, but at the wrong place along it."),
+    _clue("E", (1, 3, 2), "It lies on the right orbit, but at the wrong place along it."),
     _clue("L", (9,), "Its radius and Z are right, so it is only rotated about the Earth's axis."),
     _clue("r", (6, 7, 8), "Its direction is right, and only its radius is wrong."),
     _clue("u", (6, 7, 8), "Its radius and its plane are right, but not its angle from the node."),
@@ -120,6 +120,7 @@ def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
     if any(clue.free == ("E",) for clue in fits):  # a slightly wrong age is a wrong E
         fits = [clue for clue in fits if clue.free[0] not in ("tk", "toe")]
     if ones := [clue for clue in fits if clue in _ONE]:
+        ones.sort(key=lambda clue: found[clue][0])
         clue, suspects = ones[0], _shared_out(ones)
         if len({one.steps for one in ones}) > 1:
             return Verdict((), (), suspects, ("Several quantities could each move it there.",))
@@ -142,6 +143,6 @@ def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
 
 
 def _shared_out(clues: Sequence[_Clue]) -> tuple[int, ...]:
-    """The steps of these clues; if they are too many, all but the first keep their likeliest."""
+    """The steps of these clues; if they are too many, those of the first and the likeliest."""
     by_rank = ([step for clue in clues for step in clue.steps[k : k + 1]] for k in range(5))
-    return fewest(clues[0].steps, *by_rank)
+    return fewest(clues[0].steps[:2], *by_rank)
