@@ -158,7 +158,7 @@ def _file(name: str) -> str:
 def _canvas(panel: Panel, description: str) -> str:
     keys = " Drag it, or use the arrow keys, to turn it." * bool(panel.view)
     focus = 'role="application" tabindex="0"' if panel.view else 'role="img"'
-    hint = "<small>drag to turn</small>" * bool(panel.view)
+    hint = "<small>drag to look around</small>" * bool(panel.view)
     shape = f"--aspect:{aspect(panel):.4f};--tallest:{TALLEST}px"
     canvas = f'<canvas {focus} aria-label="{html.escape(description + keys)}"></canvas>'
     return f'<div class="panel" style="{shape}">{canvas}{hint}</div>'

@@ -108,7 +108,7 @@ def corrections() -> Scene:
             Readout("angle *Φ*", sp.Mod(s.Phi, 2 * sp.pi) / DEGREE, "°", 1, "blue"),
             Readout("true size along, *r δu*", s.r * s.du, " m", 1),
             Readout("true size outwards, *δr*", s.dr, " m", 1),
-            Readout("true size across, *y δi*", s.y * s.di, " m", 1),
+            Readout("true size across the plane", s.y * s.di, " m", 1),
         ],
     )  # fmt: skip
 
@@ -155,7 +155,7 @@ def rotations() -> Scene:
         label(satellite, "G21", "red"),
     ]
     first = Readout("1. tilt about *x*, up to *i*", tilt / DEGREE, "°", 1, "blue")
-    second = Readout("2. turn about *Z*, up to *L*", turn / DEGREE, "°", 1, "green")
+    second = Readout("2. swing about *Z*, up to *L*", turn / DEGREE, "°", 1, "green")
     return Scene(
         "From the orbital plane to the Earth",
         "G21's orbital plane, with its axes x and y, is tilted by i out of the equator and turned "
