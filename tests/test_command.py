@@ -191,6 +191,8 @@ def test_diagnose_for_programs(rows):
     assert right["correct"] is True and right["distance"] < 1e-3 and right["mistakes"] == ""
     (wrong,) = rows(*words, *made_up.G21.position("2022-01-01 12:29:42"))
     assert wrong["correct"] is False and "UTC" in wrong["cause"] and wrong["mistakes"]
+    assert right["depends_on_utc"] and not wrong["depends_on_utc"]
+    assert wrong["suspects"] == "2 7 9" and wrong["along"] < -40_000  # 18 s behind
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def corrections() -> Scene:
         [
             _time(6, 18, lap=16), Slider(notch, exaggeration, 12, (0, 22, 1)),
             Switch(on[s.du], "*δu* along"), Switch(on[s.dr], "*δr* outwards"),
-            Switch(on[s.di], "*δi* tilt"), Switch(more, "*δi* another 30 ×", start=0),
+            Switch(on[s.di], "*δi* tilt"), Switch(more, "magnify *δi* 30 times more", start=0),
         ],
         lines,
         [Panel(shapes, (-1.4, 1.4, -1.25, 1.25), s.a, view=face_on)],

@@ -105,7 +105,7 @@ def _error_panel() -> Panel:
         *(label(at(0, 1000 ** (k - 2)), name, "grey", side=180) for k, name in enumerate(names)),
         *(label(at(k, 0), str(k), "grey", 7, side=-90) for k in range(0, _MOST + 1, 2)),
         label(point(0.4, 0), "iterations", "grey", 22, side=-90),
-        label(point(0.4, 1), "error along a GPS orbit", "grey", 6, side=90),
+        label(point(0.4, 1), "error, at the size of a GPS orbit", "grey", 6, side=90),
     ]
     return Panel(shapes, (-0.36, 0.86, -0.22, 1.12))
 

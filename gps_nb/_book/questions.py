@@ -94,7 +94,6 @@ _WRONG = "Not yet. Go through your steps again, or open the hint."
 _UNREAD = "Type one number, such as 1234.5 or 1.2e-3."
 _FACTORS = {-1: _SIGN, 1e3: _THOUSAND, 1e-3: _THOUSAND}
 _FACTORS |= {180 / math.pi: _ANGLE, math.pi / 180: _ANGLE}
-_NEARLY = 0.03  # of the answer: about what rounding to two digits costs
 
 
 def _ranges(value: float, within: float, slips: dict[float, str]) -> list[_Range]:
@@ -155,7 +154,10 @@ class Question:
         value, within = float(self.value), float(self.within)
         ranges = _ranges(value, within, self.slips)
         if within:  # a count is right or wrong, and more digits would not help
-            ranges.append(_Range(value, max(3 * within, _NEARLY * abs(value)), _CLOSE))
+            # Being near is not enough: a wrong method may miss by only a few parts in a thousand.
+            rounded = sorted({float(f"{value:.{digits}g}") for digits in range(2, 16)})
+            ranges.append(_Range(value, 3 * within, _CLOSE))
+            ranges += [_Range(short, 4 * math.ulp(short), _CLOSE) for short in rounded]
         return ranges
 
     def _wrong_unit(self) -> str:

@@ -173,4 +173,6 @@ def diagnose(
         print(found)
     else:
         row = [found.distance, found.correct, "; ".join(found.mistakes), found.cause]
-        print_rows(["distance", "correct", "mistakes", "cause"], [row], form)
+        row += [" ".join(map(str, found.suspects)), found.radial, found.along, found.cross]
+        names = ["distance", "correct", "mistakes", "cause", "suspects", "radial", "along", "cross"]
+        print_rows([*names, "depends_on_utc"], [[*row, found.depends_on_utc]], form)

@@ -19,6 +19,6 @@ ELLIPSE = Equation("3.1", {xi: s.a * (sp.cos(s.E) - s.e), eta: b * sp.sin(s.E)})
 # %% ../../nbs/book/03_kepler_equation.ipynb #2636ee3f
 KEPLER = Equation("3.2", {s.M: s.E - s.e * sp.sin(s.E)})
 
-# %% ../../nbs/book/03_kepler_equation.ipynb #2db4bd27
-E_next, residual = s.symbol("E_next", "E'"), KEPLER[s.M] - s.M
+# %% ../../nbs/book/03_kepler_equation.ipynb #d578d3ef
+E_next, residual = s.symbol("E_next", r"E_\text{new}"), KEPLER[s.M] - s.M
 NEWTON = Equation("3.4", {E_next: s.E - residual / residual.diff(s.E)})
