@@ -260,6 +260,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'gps_nb/_book/formulas.py'),
                                        'gps_nb._book.formulas._Text._print_sin': ( 'library/book/formulas.html#_text._print_sin',
                                                                                    'gps_nb/_book/formulas.py'),
+                                       'gps_nb._book.formulas._is_root': ( 'library/book/formulas.html#_is_root',
+                                                                           'gps_nb/_book/formulas.py'),
                                        'gps_nb._book.formulas.formula': ('library/book/formulas.html#formula', 'gps_nb/_book/formulas.py'),
                                        'gps_nb._book.formulas.tex': ('library/book/formulas.html#tex', 'gps_nb/_book/formulas.py')},
             'gps_nb._book.generation': { 'gps_nb._book.generation.Dialect': ( 'library/book/generation.html#dialect',

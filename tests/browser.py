@@ -19,6 +19,18 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+# What scrolls sideways or sticks out of the column, among the elements that a selector names.
+TOO_WIDE = """selector => {
+  dispatchEvent(new Event("resize"));  // the browser's own would come a frame later
+  const edge = document.querySelector("article")?.getBoundingClientRect().right;
+  const scrolls = node =>
+    node.scrollWidth > node.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(node).overflowX);
+  return [...document.querySelectorAll(selector)]
+    .filter(node => !node.parentElement.closest("mjx-container"))
+    .filter(node => scrolls(node) || node.getBoundingClientRect().right > edge + 1)
+    .map(node => `${node.tagName} ${node.textContent.trim().slice(0, 50)}`)
+    .slice(0, 3);
+}"""
 # Notes what is handed to each canvas in its latest painting, in full precision.
 WATCH = """() => {
   const after = (owner, name, note) => {
@@ -90,6 +102,18 @@ def offline_page(browser, width, height, **options):
         page.close()
 
 
+@pytest.fixture
+def page(browser):
+    with offline_page(browser, 375, 740) as phone:
+        yield phone
+
+
+def private_jupyter(folder):
+    """An environment in which Jupyter keeps its settings, and what it trusts, in this folder."""
+    names = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR"]
+    return os.environ | dict.fromkeys(names, str(folder / "jupyter")) | {"GPS_NB_STILL": "0"}
+
+
 @contextmanager
 def jupyterlab(notebook):
     """Serve a notebook's folder with private settings, and give the notebook's address."""
@@ -101,9 +125,7 @@ def jupyterlab(notebook):
     command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     command += ["--expose-app-in-browser"]
-    private = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], str(folder / "jupyter"))
-    environment = os.environ | private | {"GPS_NB_STILL": "0"}
-    with subprocess.Popen(command, cwd=folder, env=environment) as server:
+    with subprocess.Popen(command, cwd=folder, env=private_jupyter(folder)) as server:
         try:
             while server.poll() is None and not list(folder.glob("jupyter/jpserver-*.json")):
                 time.sleep(0.1)

@@ -1,24 +1,17 @@
-"""The site and JupyterLab, in headless Chromium with no network."""
+"""Every page of the site, in headless Chromium with no network."""
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
-import pytest
-from playwright.sync_api import sync_playwright
-
+from tests.browser import TOO_WIDE, browser, page
 from tools.notebooks import ROOT
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+__all__ = ["browser", "page"]  # the fixtures
+
 INSPECT = """async () => {
   if (window.MathJax) await MathJax.startup.promise;
   document.querySelectorAll("details").forEach(fold => fold.open = true);
@@ -38,37 +31,6 @@ INSPECT = """async () => {
     ids: [...document.querySelectorAll("[id]")].map(node => node.id),
   };
 }"""
-# What scrolls sideways or sticks out of the column, among the elements that a selector names.
-TOO_WIDE = """selector => {
-  dispatchEvent(new Event("resize"));  // the browser's own would come a frame later
-  const edge = document.querySelector("article")?.getBoundingClientRect().right;
-  const scrolls = node =>
-    node.scrollWidth > node.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(node).overflowX);
-  return [...document.querySelectorAll(selector)]
-    .filter(node => !node.parentElement.closest("mjx-container"))
-    .filter(node => scrolls(node) || node.getBoundingClientRect().right > edge + 1)
-    .map(node => `${node.tagName} ${node.textContent.trim().slice(0, 50)}`)
-    .slice(0, 3);
-}"""
-
-
-@pytest.fixture
-def page():
-    found = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
-    if not any(found):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=next(filter(None, found)), args=QUIET)
-        page = browser.new_page(viewport={"width": 375, "height": 740})
-        page.outside = []
-
-        def refuse(route):
-            page.outside.append(route.request.url)
-            route.abort()
-
-        page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-        yield page
-        browser.close()
 
 
 def test_every_page_of_the_site(page, tmp_path):
@@ -91,7 +53,7 @@ def test_every_page_of_the_site(page, tmp_path):
             faults = ["rawTeX", "directives", "mathErrors", "brokenImages", "overflow"]
             faults += ["wideOnAPhone", "wideOnALaptop"]
             failures += [f"{path.name}: {fault} {facts[fault]}" for fault in faults if facts[fault]]
-            has_mathematics = path.parent == tmp_path / "site/book" and "09_" not in path.name
+            has_mathematics = path.parent == tmp_path / "site/book"
             if has_mathematics and not facts["equations"]:
                 failures.append(f"{path.name}: no equation was typeset")
     for link in {

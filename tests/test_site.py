@@ -1,11 +1,7 @@
 """The conventions of a chapter's cells, on a made-up chapter: on the site, and in JupyterLab."""
 
-import os
-import secrets
-import socket
 import subprocess
 import sys
-import time
 
 import nbformat
 import pytest
@@ -13,13 +9,14 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 import gps_nb as gps
 from gps_nb._book.questions import Choice, Question
-from tests import test_browser
+from tests.browser import TOO_WIDE, browser, jupyterlab, page, private_jupyter
 from tools.export import collapsed
 from tools.notebooks import ROOT, run_in_kernel
 from tools.site.cells import read_cells
 from tools.site.figures import faults_of_figures
 
-page = test_browser.page
+__all__ = ["browser", "page"]  # the fixtures
+
 QUESTION = Question(26560, "km", within=5, slips={20190: "That is the height."}, label="axis")
 CHOICE = Choice({"Perigee": "It has fallen furthest.", "Apogee": "It climbed."}, right="Perigee")
 SOLUTION = {"tags": ["solution"]}
@@ -55,7 +52,7 @@ CHAPTER = [
 ]
 TYPED = [
     "26560", "26,560", "26 560 km", "2.656e4", "2.656×10^4", ".2656D+05", "26560,4", "26.560,4",
-    "−26560", "26,56", "26560000", "463.6", "2.6e4", "20190", "7", "26560 m", "", "far", "2 pi",
+    "−26560", "26,56", "26560000", "463.6", "2.7e4", "20190", "7", "26560 m", "", "far", "2 pi",
 ]  # fmt: skip
 # Each number of the ten-step table that is in one piece and inside every box around it.
 WHOLE_NUMBERS = """() => [...document.querySelectorAll("table.steps td div > span:last-child")]
@@ -126,14 +123,14 @@ def assert_the_ten_steps_are_readable(page):
 def test_answer_boxes_on_the_site(chapter, capsys):
     chapter.set_viewport_size({"width": 340, "height": 800})
     assert_the_boxes_agree_with_python(chapter, capsys)
-    assert not chapter.evaluate(test_browser.TOO_WIDE, ".answer-box, .answer-box *")
+    assert not chapter.evaluate(TOO_WIDE, ".answer-box, .answer-box *")
     assert "Question(" not in chapter.locator("article").text_content()
 
 
 def test_tables_on_a_phone(chapter):
     assert_the_ten_steps_are_readable(chapter)
     chapter.locator("table.stacked").wait_for()
-    assert not chapter.evaluate(test_browser.TOO_WIDE, "table.table")
+    assert not chapter.evaluate(TOO_WIDE, "table.table")
     chapter.set_viewport_size({"width": 1280, "height": 800})
     chapter.locator("table.table:not(.stacked)").wait_for()
 
@@ -209,31 +206,18 @@ def test_faults_stop_the_build(tmp_path):
 def test_the_table_and_the_boxes_in_jupyterlab(book, page, tmp_path, capsys):
     cells = nbformat.read(book / "book/03_made_up.ipynb", 4).cells
     write(tmp_path / "saved.ipynb", [cells[9], cells[11]])
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port, token = probe.getsockname()[1], secrets.token_hex()
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"]
-    command += ["--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"]
-    command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR"]
-    environment = os.environ | dict.fromkeys(folders, str(tmp_path / "jupyter"))
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            while server.poll() is None and not list(tmp_path.glob("jupyter/jpserver-*.json")):
-                time.sleep(0.1)
-            page.set_viewport_size({"width": 400, "height": 2000})
-            page.set_default_timeout(120_000)
-            address = f"http://127.0.0.1:{port}/doc/tree/saved.ipynb?token={token}"
-            page.goto(address)
-            page.locator(".inert").first.wait_for()  # not trusted yet
-            assert not page.locator(".verdict:visible").count()
+    with jupyterlab(tmp_path / "saved.ipynb") as address:
+        page.set_viewport_size({"width": 400, "height": 2000})
+        page.set_default_timeout(120_000)
+        alone = address.replace("/lab/", "/doc/")  # without the side bar
+        page.goto(alone)
+        page.locator(".inert").first.wait_for()  # not trusted yet
+        assert not page.locator(".verdict:visible").count()
 
-            trust = [sys.executable, "-m", "jupyter", "trust", tmp_path / "saved.ipynb"]
-            subprocess.run(trust, check=True, env=environment, capture_output=True)
-            page.goto(address)
-            page.locator("table.steps mjx-container").last.wait_for()
-            page.set_default_timeout(30_000)  # only the start is slow
-            assert_the_ten_steps_are_readable(page)
-            assert_the_boxes_agree_with_python(page, capsys)
-        finally:
-            server.terminate()
+        trust = [sys.executable, "-m", "jupyter", "trust", tmp_path / "saved.ipynb"]
+        subprocess.run(trust, check=True, env=private_jupyter(tmp_path), capture_output=True)
+        page.goto(alone)
+        page.locator("table.steps mjx-container").last.wait_for()
+        page.set_default_timeout(30_000)  # only the start is slow
+        assert_the_ten_steps_are_readable(page)
+        assert_the_boxes_agree_with_python(page, capsys)

@@ -19,6 +19,10 @@ _CORRECTIONS = (s.du, s.dr, s.di, s.delta_n)
 _TIMES = (s.t, s.tk, s.toe)
 
 
+def _is_root(factor: Any) -> bool:
+    return bool(factor.is_Pow and factor.base.is_positive and sp.denom(factor.exp) == 2)
+
+
 class _AsPeopleWrite(sp.printing.printer.Printer):  # type: ignore[misc]
     def _as_ordered_terms(self, total: Any, order: Any = None) -> list[Any]:
         def place(term: Any) -> tuple[Any, ...]:
@@ -37,6 +41,8 @@ class _AsPeopleWrite(sp.printing.printer.Printer):  # type: ignore[misc]
 
         if product.could_extract_minus_sign():
             return f"-{self._print(-product)}"
+        if sp.denom(product) != 1 and all(map(_is_root, product.args)):
+            return str(self._print(sp.Pow(product**2, sp.S.Half, evaluate=False)))  # under one root
         if sp.denom(product) != 1:
             return str(super()._print_Mul(product))
         factors = sorted(product.as_ordered_factors(), key=place)

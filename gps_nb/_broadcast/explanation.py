@@ -28,8 +28,8 @@ _TEN_STEPS = [
     (
         "1 mean motion",
         "n",
-        "n = sqrt(mu)/a^(3/2) + dn",
-        "n = \\frac{\\sqrt{\\mu}}{a^{\\frac{3}{2}}} + \\Delta n",
+        "n = sqrt(mu/a^3) + dn",
+        "n = \\sqrt{\\frac{\\mu}{a^{3}}} + \\Delta n",
         "rad/s",
     ),
     ("2 mean anomaly", "M", "M = M0 + n tk", "M = M_0 + n t_k", "rad"),
