@@ -91,6 +91,7 @@ def read_record(lines):
 
 def choose_record(records, prn, week, seconds):
     own = [record for record in records if record["prn"] == prn]
+    own.sort(key=lambda record: age(record, week, seconds))
     best = min(own, key=lambda record: abs(age(record, week, seconds)), default=None)
     if best is None or abs(age(best, week, seconds)) > 7200 or best["health"] != 0:
         return None

@@ -38,7 +38,7 @@ def diagnosed(*changes, record=G21, tk=1800.0):
 
 ATAN2 = "atan2(sqrt(1 - e**2) * sin(E), cos(E) - e)"
 GENERATED = [  # the step, the right text, the wrong one, and words of the cause
-    (1, "a**3) + delta_n", "a**3 + delta_n)", "n = sqrt(mu/a^3 + delta_n)"),
+    (1, "a**3) + delta_n", "a**3 + delta_n)", "n = sqrt(mu/a**3 + delta_n)"),
     (1, "3.986005e14", "3.968005e14", "3.968005e+14"),
     (2, "n * tk", "n * tk / 60", "minutes"),
     (3, "M + e * sin(E)", "M + e * cos(E)", "E = M + e*cos(E)"),

@@ -18,7 +18,7 @@ from .._diagnosis.formula_checks import Outcome, check_formulas
 from .._diagnosis.jobs import job_of
 from .._diagnosis.reader_checks import check_reader
 from .._diagnosis.time_checks import check_choice, check_week
-from .._diagnosis.wording import STEP_NAMES, run_on, steps_in_words, wrapped
+from .._diagnosis.wording import run_on, steps_in_words, wrapped
 
 # %% ../../nbs/library/analysis/check.ipynb #5d0a1381
 @dataclass(frozen=True, repr=False)
@@ -41,7 +41,7 @@ class Check(TextDisplay):
         return list(self._text)
 
 
-def _result(outcome: Outcome, name: str, is_step: bool) -> Check:
+def _result(outcome: Outcome, name: str, is_whole: bool) -> Check:
     verdict = outcome.verdict
     if not outcome.failed:
         return Check(
@@ -57,7 +57,7 @@ def _result(outcome: Outcome, name: str, is_step: bool) -> Check:
     paragraphs = list(verdict.paragraphs)
     if not verdict.mistakes:
         paragraphs.insert(0, "No known mistake gives these numbers.")
-    if verdict.suspects and not is_step and verdict.suspects != verdict.steps:
+    if verdict.suspects and is_whole and verdict.suspects != verdict.steps:
         paragraphs.append(f"Look at {steps_in_words(verdict.suspects)}.")
     text = [*wrapped([head, *outcome.shown]), *outcome.verbatim, *wrapped(paragraphs)]
     cause = run_on(verdict.paragraphs) if verdict.mistakes else None
@@ -91,4 +91,4 @@ def check(
     job = job_of(function, step)
     outcome = _AROUND.get(job.name, check_formulas)(function, job, cases_from(nav))
     name = getattr(function, "__name__", "")
-    return _result(outcome, name if name.isidentifier() else job.name, job.name in STEP_NAMES)
+    return _result(outcome, name if name.isidentifier() else job.name, job.name == "position")

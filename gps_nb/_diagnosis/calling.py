@@ -10,6 +10,7 @@ import dis
 import linecache
 import math
 import os
+import re
 import sys
 import time
 import traceback
@@ -75,8 +76,13 @@ def _watcher() -> Callable[..., Any]:
 # %% ../../nbs/library/diagnosis/calling.ipynb #bb52d186
 _HINTS = {
     "math domain error": "A root of a negative number, or asin or acos beyond 1, does that.",
-    "for ^": "In Python a power is written **, not ^.",
-    "could not convert string": "Python's float reads no D exponent, and no blank field.",
+    r"for \^": "In Python a power is written **, not ^.",
+    r"to float: ' *'": "That place is blank. Convert only the places that you need.",
+    r"to float: ' *-?\d*\.\d+[Dd][-+]\d+ *'": "Python's float reads no D exponent.",
+    r"to float: '.*\d(-| +\S)": (
+        "That text runs into the next number. Cut by columns: each place is 19 wide, after a "
+        "margin of 4 in RINEX 3 and of 3 in RINEX 2."
+    ),
     "object is not callable": "A product needs its *, even before a bracket.",
 }
 
@@ -116,7 +122,7 @@ def called(
         raise Trouble("It does not finish. It was stopped in this loop:", *line, hint)
     if isinstance(error, NotImplementedError) or "ellipsis" in str(error):
         raise NotWritten(*line)
-    hints = [hint for words, hint in _HINTS.items() if words in str(error)]
+    hints = [hint for words, hint in _HINTS.items() if re.search(words, str(error))]
     if isinstance(error, KeyError | AttributeError):
         records = [one for one in (*positional, *named.values()) if isinstance(one, dict)]
         hints += [f"A record has the fields {listed(record)}." for record in records]

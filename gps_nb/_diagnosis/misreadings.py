@@ -42,7 +42,7 @@ def _wrong_places() -> Iterator[Slip]:
             yield _slip("record", f"{other} read as {name}", sentence, 2.5, {name: other})
         for line in range(1, 6):
             own = {n: other for n, other in found.items() if place[n] // FIELDS_PER_LINE == line}
-            sentence = f"The fields of the record's line {line + 1} were each read {where}."
+            sentence = f"The fields of the record's line {line} (from 0) were each read {where}."
             yield _slip("record", "fields shifted", sentence, 3, own)
         yield _slip("record", "fields shifted", f"Every field was read {where}.", 2.5, found)
     for one, other in combinations(ORBIT_FIELDS, 2):

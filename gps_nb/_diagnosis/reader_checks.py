@@ -82,10 +82,10 @@ def _fields(case: Case, k: int, layout: _Layout) -> dict[str, Any]:
 
 
 def _place(name: str) -> str:
-    for number, line in enumerate(GPS_LINES, 1):
+    for number, line in enumerate(GPS_LINES):
         if name in line:
-            return f"line {number}, field {line.index(name) + 1}"
-    return "the start of line 1"
+            return f"line {number}, place {line.index(name)}"
+    return "the start of line 0"
 
 
 def _origin(name: str, got: Any, fields: Mapping[str, float]) -> str | None:

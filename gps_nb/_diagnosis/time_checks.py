@@ -90,15 +90,13 @@ def _age(record: Mapping[str, float], week: int, seconds: float) -> float:
     return (week - record["week"]) * WEEK + seconds - record["toe"]
 
 
-def _overlooked(
-    got: Any, right: Sequence[Any], own: Sequence[Any], week: int, seconds: float
-) -> str:
+def _overlooked(got: Any, right: Any, own: Sequence[Any], week: int, seconds: float) -> str:
     if got is None:
-        if right[0]["week"] != week:
+        if right["week"] != week:
             return "The right record lies in another week, so its age must count the weeks."
-        if abs(_age(right[0], week, seconds)) == _LIMIT:
+        if abs(_age(right, week, seconds)) == _LIMIT:
             return f"A record exactly {_LIMIT} s away may still be used."
-        if _age(right[0], week, seconds) < 0:
+        if _age(right, week, seconds) < 0:
             return "A record may be used before its toe too: compare the size of the age."
         return "It returned None, though the nearest record is healthy and near enough."
     if got not in own:
@@ -107,6 +105,8 @@ def _overlooked(
     nearest = min(own, key=lambda record: abs(_age(record, week, seconds)))
     if abs(age) > WEEK / 2 or nearest["week"] != got["week"]:
         return "The age must count the weeks as well as the seconds."
+    if right and _age(right, week, seconds) == -age:
+        return "Two records are equally near. Take the later."
     if got == nearest and abs(age) > _LIMIT:
         return f"That record is more than {_LIMIT} s away, so the answer is None."
     if got == nearest:
@@ -128,6 +128,13 @@ def _scene(
     return records
 
 
+def _chosen(own: list[Record], week: int, seconds: float) -> Record | None:
+    latest_first = sorted(own, key=lambda record: _age(record, week, seconds))
+    best = min(latest_first, key=lambda record: abs(_age(record, week, seconds)), default=None)
+    usable = best and abs(_age(best, week, seconds)) <= _LIMIT and not best["health"]
+    return best if usable else None
+
+
 def _brief(record: Any) -> str:
     if record is None:
         return "None"
@@ -145,10 +152,7 @@ def check_choice(function: Callable[..., Any], job: Job, cases: Sequence[Case]) 
     failures, answered = [], False
     for seconds, records in [*trials, (_NOON, [])]:
         own = [record for record in records if record["prn"] == 21]
-        ages = [abs(_age(record, week, seconds)) for record in own]
-        nearest = [record for record, age in zip(own, ages, strict=True) if age == min(ages)]
-        usable = nearest and min(ages) <= _LIMIT and not nearest[0]["health"]
-        right: Sequence[Any] = nearest if usable else [None]
+        right = _chosen(own, week, seconds)
         given = f"  given:    prn=21, week={week}, seconds={seconds}, {len(records)} records"
         values = {"records": [*map(Record, records)], "prn": 21, "week": week, "seconds": seconds}
         try:
@@ -160,9 +164,9 @@ def check_choice(function: Callable[..., Any], job: Job, cases: Sequence[Case]) 
         except Trouble as trouble:
             return troubled(trouble, count, f"{given}, {len(own)} of them for this satellite")
         answered |= got is not None
-        if got not in right:
+        if got != right:
             shown = [given, *(f"  among:    {_brief(record)}" for record in own)]
-            shown += [f"  got:      {_brief(got)}", f"  expected: {_brief(right[0])}"]
+            shown += [f"  got:      {_brief(got)}", f"  expected: {_brief(right)}"]
             failures.append((tuple(shown), _overlooked(got, right, own, week, seconds)))
     if not answered:
         return troubled(NotWritten(), count, "")

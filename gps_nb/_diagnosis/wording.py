@@ -91,7 +91,7 @@ def name_of(slip: Slip) -> str:
     what = slip.what.partition(" (")[0].removeprefix("a ").removeprefix("an ")
     return f"{what} in step {step_of(slip)}"
 
-
+# %% ../../nbs/library/diagnosis/wording.ipynb #7a1fb979
 def in_words(slip: Slip) -> list[str]:
     """A sentence, and then each formula that the numbers follow above the right one."""
     if slip.name:
@@ -101,6 +101,8 @@ def in_words(slip: Slip) -> list[str]:
     where = steps_in_words(steps).capitalize()
     subject = STEP_NAMES[steps[0] - 1].replace("earth_", "Earth-").replace("_", " ")
     title = f"{where} ({subject}) has"
+    if [*stages] == ["age"]:
+        title = "The age, which step 2 uses, has"
     paragraphs = [f"{title if len(steps) == 1 else where + ' have'} {slip.what}."]
     for stage in stages[:2]:  # a slip that is made everywhere is clear from two
         wrong, right = slip.wrong[stage], slip.right[stage]
@@ -110,6 +112,7 @@ def in_words(slip: Slip) -> list[str]:
             yours = [f"{yours[0]} {count} from E = {written(wrong.start)}"]
         if right.start is not None:
             ours = [f"{ours[0]} until E stops changing"]
-        paragraphs += [f"  Yours acts as: {line}" for line in yours]
-        paragraphs += [f"  It should be:  {line}" for line in ours]
+        lines = [f"  Yours acts as: {line}" for line in yours]
+        lines += [f"  It should be:  {line}" for line in ours]
+        paragraphs += [line.replace("^", "**") for line in lines]  # a learner will copy them
     return paragraphs
