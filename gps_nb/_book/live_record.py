@@ -154,7 +154,7 @@ def rotations() -> Scene:
         label(polar(1.1 * s.a, -0.95), "equatorial plane", "grey", side=120, size=10),
         label(satellite, "G21", "red"),
     ]
-    first = Readout("1. tilt about *x*, up to *i*", tilt / DEGREE, "°", 1, "blue")
+    first = Readout("1. tilt about *X*, up to *i*", tilt / DEGREE, "°", 1, "blue")
     second = Readout("2. swing about *Z*, up to *L*", turn / DEGREE, "°", 1, "green")
     return Scene(
         "From the orbital plane to the Earth",

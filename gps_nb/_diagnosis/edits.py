@@ -191,8 +191,8 @@ def _operation_edits(sign: str) -> Iterator[Edit]:
         yield _becomes(f"{other} in the place of {sign}", rarity, other)
     if sign in "+-":
         yield Edit("a flipped sign", 1, lambda part: (_OPPOSITE[part[0]], *part[1:]))
-        yield Edit("a missing term", 1, lambda part: part[1])
-        yield Edit("a missing first term", 1.4, _without_first)
+        yield Edit("a missing term, or one far too small", 1, lambda part: part[1])
+        yield Edit("a missing first term, or one far too small", 1.4, _without_first)
         yield Edit("a flipped first sign", 2, lambda part: (part[0], ("neg", part[1]), part[2]))
         yield Edit("a term applied twice", 2, lambda part: (part[0], part, part[2]))
     elif sign == "^":

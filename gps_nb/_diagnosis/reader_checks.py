@@ -100,6 +100,8 @@ def _origin(name: str, got: Any, fields: Mapping[str, float]) -> str | None:
     wrong = f"{name} is {got if math.isfinite(number) else repr(got)[:40]}, not {right:.13g}."
     if math.isnan(number):
         return f"{wrong} It must be a number."
+    if name == "prn":  # so small a number would match another field by chance
+        return f"{wrong} On line 0 it is [1:3] in RINEX 3, and [0:2] in RINEX 2."
     if right and math.isclose(number, -right, rel_tol=_SAME):
         return f"{wrong} Its sign was lost: does the column start one character late?"
     sources = [key for key, value in fields.items() if math.isclose(number, value, rel_tol=_SAME)]

@@ -162,7 +162,9 @@ def check_choice(function: Callable[..., Any], job: Job, cases: Sequence[Case]) 
             if got is not None and not (isinstance(got, Mapping) and got in records):
                 raise Trouble(f"It returned {repr(got)[:60]}, not one of the records or None.")
         except Trouble as trouble:
-            return troubled(trouble, count, f"{given}, {len(own)} of them for this satellite")
+            advice = "" if own else ", so the answer is None"
+            given += f", {len(own)} of them for this satellite{advice}"
+            return troubled(trouble, count, given)
         answered |= got is not None
         if got != right:
             shown = [given, *(f"  among:    {_brief(record)}" for record in own)]

@@ -114,5 +114,7 @@ def in_words(slip: Slip) -> list[str]:
             ours = [f"{ours[0]} until E stops changing"]
         lines = [f"  Yours acts as: {line}" for line in yours]
         lines += [f"  It should be:  {line}" for line in ours]
+        if any("= n0" in line for line in ours):  # the book's step 1 has no such name
+            lines.append(f"  where:         n0 = {written(dict(right.lines)['n0'])}")
         paragraphs += [line.replace("^", "**") for line in lines]  # a learner will copy them
     return paragraphs
