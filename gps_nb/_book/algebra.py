@@ -54,7 +54,7 @@ def _power(base: ast.expr, exponent: str) -> str:
             return f"{{{_typeset(base)}}}^{{{exponent}}}"
     return rf"\left({_typeset(base)}\right)^{{{exponent}}}"
 
-# %% ../../nbs/library/book/algebra.ipynb #c459b796
+# %% ../../nbs/library/book/algebra.ipynb #f6482565
 def _product(left: ast.expr, right: ast.expr) -> str:
     before = _typeset(left) if _is(left, ast.USub) else _factor(left)
     after = _factor(right)
@@ -62,7 +62,8 @@ def _product(left: ast.expr, right: ast.expr) -> str:
     last = left.right if isinstance(left, ast.BinOp) and _is(left, ast.Mult) else left
     after_sine, sine = (re.match(r"\\(sin|cos|tan)", tex) for tex in (_typeset(last), after))
     needs_dot = after[0].isdigit() or (after_sine and not sine)
-    return before + (r" \cdot " if needs_dot else r"\, ") + after
+    gap = " " if isinstance(left, ast.Constant) else r"\, "
+    return before + (r" \cdot " if needs_dot else gap) + after
 
 
 def _fraction(above: ast.expr, below: ast.expr) -> str:
