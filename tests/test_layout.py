@@ -7,7 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 import pytest
 
 import gps_nb as gps
-from tools.notebooks import LIBRARY, NOTEBOOKS, ROOT, code_cells, default_module, is_exported, read
+from tools.notebooks import LIBRARY, NOTEBOOKS, ROOT, code_cells, default_module, read
+from tools.site.cells import is_exported
 from tools.site.equations import equation_pages, functions_by_equation
 
 LAYERS = [

@@ -41,11 +41,6 @@ def default_module(notebook: nbformat.NotebookNode) -> str | None:
     return None
 
 
-def is_exported(cell: nbformat.NotebookNode) -> bool:
-    """Whether a code cell goes into the package."""
-    return bool(_EXPORT.search(cell.source))
-
-
 def defined_names(source: str) -> list[str]:
     """The functions, classes and constants that a cell defines."""
     names = []
