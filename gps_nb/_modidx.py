@@ -993,6 +993,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'gps_nb/_data/archives.py'),
                                        'gps_nb._data.archives.candidates': ( 'library/data/archives.html#candidates',
                                                                              'gps_nb/_data/archives.py')},
+            'gps_nb._data.coastline': { 'gps_nb._data.coastline.coasts': ( 'library/data/coastline.html#coasts',
+                                                                           'gps_nb/_data/coastline.py')},
             'gps_nb._data.downloads': { 'gps_nb._data.downloads.HostDown': ( 'library/data/downloads.html#hostdown',
                                                                              'gps_nb/_data/downloads.py'),
                                         'gps_nb._data.downloads._Transfer': ( 'library/data/downloads.html#_transfer',

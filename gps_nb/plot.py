@@ -8,7 +8,6 @@ __all__ = ['sky', 'ground_tracks', 'constellation']
 # %% ../nbs/library/plot.ipynb #de944d1c
 import warnings
 from collections.abc import Iterator
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ._core.errors import OrbitWarning
 from ._core.query import Missing, Query, SatLike
 from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
 from ._core.time_input import TimeLike, read_times
+from ._data.coastline import coasts
 from ._drawing.style import SYSTEM_COLOURS, axes
 from ._orbit.model import turned_axes
 
@@ -102,9 +102,8 @@ def ground_tracks(
     """The points on the Earth below the satellites at GPS times, over a coastline."""
     query = _query(orbits, t, satellites)
     ax = axes(ax, (7.4, 3.8))
-    for line in (files("gps_nb") / "_data/coastline.txt").read_text(encoding="ascii").splitlines():
-        coast = np.array(line.split(), float)
-        ax.plot(coast[0::2], coast[1::2], color="0.6", linewidth=0.5)
+    for coast in coasts():
+        ax.plot(*coast.T, color="0.6", linewidth=0.5)
     latitude, longitude = np.degrees(latitude_longitude(_positions(orbits, query)))
     _draw_flat(ax, query.names, _broken_at_the_edge(longitude, latitude))
     ax.set(xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))

@@ -7,7 +7,6 @@ __all__ = ['land']
 
 # %% ../../nbs/library/book/live_land.ipynb #480c8252
 from functools import cache
-from importlib.resources import files
 from itertools import pairwise, product
 
 import numpy as np
@@ -15,6 +14,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from .._core.arrays import Floats
+from .._data.coastline import coasts
 
 _TOLERANCE = 0.6  # degrees: about a pixel on the widest map
 _LONGEST_EDGE = 12  # degrees: a longer one would show as a chord of the globe
@@ -52,10 +52,8 @@ def _area(ring: Floats) -> float:
 @cache
 def land() -> list[list[int]]:
     """Polygons, each a flat list of longitude, latitude, longitude, ... in whole degrees."""
-    coastline = (files("gps_nb") / "_data/coastline.txt").read_text(encoding="ascii")
     polygons = []
-    for line in coastline.splitlines():
-        coast = np.array(line.split(), float).reshape(-1, 2)
+    for coast in coasts():
         if _area(coast) < _SMALLEST_ISLAND:
             continue
         if np.ptp(coast[:, 0]) > 350:  # Antarctica's coast is closed by way of the pole
