@@ -1866,6 +1866,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                             'gps_nb/_orbit/mistakes.py'),
                                         'gps_nb._orbit.mistakes._waves_swapped': ( 'library/orbit/mistakes.html#_waves_swapped',
                                                                                    'gps_nb/_orbit/mistakes.py'),
+                                        'gps_nb._orbit.mistakes._weeks_lost': ( 'library/orbit/mistakes.html#_weeks_lost',
+                                                                                'gps_nb/_orbit/mistakes.py'),
                                         'gps_nb._orbit.mistakes._wrong_force': ( 'library/orbit/mistakes.html#_wrong_force',
                                                                                  'gps_nb/_orbit/mistakes.py'),
                                         'gps_nb._orbit.mistakes._wrong_record': ( 'library/orbit/mistakes.html#_wrong_record',

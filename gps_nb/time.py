@@ -34,7 +34,6 @@ def to_utc(t: TimeLike) -> Any:
 # %% ../nbs/library/time.ipynb #3d6e70f2
 _LAST_WEEK = 11_000  # in the year 2190
 _EARLIEST, _LATEST = -500, 11_500  # weeks: they fall in the years 1970 and 2200
-_WEEK_SECONDS = 604_800
 
 
 def from_week(week: ArrayLike, seconds: ArrayLike) -> Any:
@@ -42,7 +41,7 @@ def from_week(week: ArrayLike, seconds: ArrayLike) -> Any:
     weeks, within = np.asarray(week), np.asarray(seconds, dtype=np.float64)
     if not np.all((weeks >= 0) & (weeks <= _LAST_WEEK) & (weeks % 1 == 0)):
         raise ValueError("a GPS week is a whole number from 0 to 11,000")
-    reached = weeks + within / _WEEK_SECONDS
+    reached = weeks + within / _timescales.WEEK_SECONDS
     if not np.all((reached > _EARLIEST) & (reached < _LATEST)):  # NaN fails both
         raise ValueError("the seconds must be finite, and lead to a year from 1970 to 2200")
     return _timescales.join_week(weeks.astype(np.int64), within)[()]

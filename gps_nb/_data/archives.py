@@ -11,7 +11,7 @@ import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._core.timescales import GPS_EPOCH
+from .._core.timescales import FIRST_SUNDAY
 
 # %% ../../nbs/library/data/archives.ipynb #0d9c2f5f
 _FIRST_LONG_WEEK = 2238
@@ -91,7 +91,7 @@ class Candidate(NamedTuple):
 
 def candidates(product: str, day: dt.date, mirrors: Sequence[str] | None) -> list[Candidate]:
     """The files of a day for "nav", "final", "rapid" or "ultra", the preferred one first."""
-    days = (day - GPS_EPOCH.astype("datetime64[D]").item()).days
+    days = (day - FIRST_SUNDAY.date()).days
     week, weekday = divmod(days, 7)
     fields = {
         "yyyy": f"{day:%Y}",

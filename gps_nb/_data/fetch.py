@@ -19,6 +19,7 @@ import numpy as np
 from .._broadcast.orbits import catalogue_of
 from .._core.errors import DataUnavailableError, OrbitWarning
 from .._core.time_input import TimeLike, read_times
+from .._core.timescales import FIRST_SUNDAY
 from .archives import LATENCY, Candidate, antex_candidates, candidates
 from .downloads import HostDown, download, offline
 from .folders import cache_folder, data_files, plain_name
@@ -33,7 +34,7 @@ from .._formats.sp3_reader import read_sp3
 def as_date(t: TimeLike) -> dt.date:
     """The day of a GPS time."""
     day: dt.date = read_times(t).astype("datetime64[D]").item()
-    if day < dt.date(1980, 1, 6):
+    if day < FIRST_SUNDAY.date():
         raise ValueError(f"{day} is before the start of GPS time")
     return day
 

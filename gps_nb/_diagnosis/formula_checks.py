@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.arrays import Flags, vector
+from .._core.timescales import WEEK_SECONDS
 from .calling import NotWritten, Trouble, called, numbers_in
-from .cases import WEEK, Case
+from .cases import Case
 from .forms import STEP, Form, model_of, needed_for
 from .geometry import read_the_miss
 from .intermediates import millimetre
@@ -130,7 +131,7 @@ def _pattern(problem: Problem, failing: Flags, takes_time: bool) -> list[str]:
     """A sentence on what the failing cases have in common, if anything."""
     known = problem.known
     marks = {
-        "the time and t_oe lie in different weeks": (known["t"] < 0) | (known["t"] >= WEEK),
+        "the time and t_oe lie in different weeks": (known["t"] < 0) | (known["t"] >= WEEK_SECONDS),
         "the time is before t_oe": known["tk"] < 0,
         "the time has a fraction of a second": known["t"] % 1 != 0,
     } if takes_time else {}  # fmt: skip

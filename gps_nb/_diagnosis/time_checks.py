@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from .._core.timescales import WEEK_SECONDS
 from .calling import NotWritten, Trouble, called, numbers_in
-from .cases import WEEK, Case, Record
+from .cases import Case, Record
 from .formula_checks import Outcome, troubled
 from .intermediates import millimetre
 from .jobs import Job
@@ -28,7 +29,7 @@ _DATES = [
 
 
 def _wrong_week(got: Sequence[float], week: int, seconds: float) -> str | None:
-    late = (got[0] - week) * WEEK + got[1] - seconds
+    late = (got[0] - week) * WEEK_SECONDS + got[1] - seconds
     way = "late" if late > 0 else "early"
     signs = {
         "The week and the seconds are in the wrong order.": list(got) == [seconds, week],
@@ -38,7 +39,7 @@ def _wrong_week(got: Sequence[float], week: int, seconds: float) -> str | None:
         "The seconds are those of the day, not of the week.": seconds > got[1] == seconds % _DAY,
         "The fraction of the second was lost.": late == -(seconds % 1),
         "Leap seconds were applied, but this is GPS time already.": abs(late) in range(13, 20),
-        "The week is wrong: week 0 began on Sunday 1980-01-06.": late % WEEK == 0,
+        "The week is wrong: week 0 began on Sunday 1980-01-06.": late % WEEK_SECONDS == 0,
         f"The time is {abs(late) / _DAY:g} d {way}: count from 1980-01-06.": late % _DAY == 0,
         f"The time is {abs(late) / 3600:g} h {way}: was a time zone applied?": late % 1800 == 0,
     }  # fmt: skip
@@ -82,12 +83,13 @@ _SCENES: list[tuple[float, list[tuple[float, int]]]] = [  # seconds of the week;
     (_NOON, [(1800, 63)]), (_NOON, [(1800, 1), (-5400, 0)]), (_NOON, [(1800, 0), (-5400, 63)]),
     (_NOON, []),
     (_SATURDAY_NIGHT, [(6600, 0), (-600, 0)]), (_SUNDAY_MORNING, [(616, 0), (-6600, 0)]),
-    (_NOON, [(WEEK, 0)]), (_NOON, [(WEEK + 600, 0), (1800, 0), (-WEEK, 0)]),
+    (_NOON, [(WEEK_SECONDS, 0)]),
+    (_NOON, [(WEEK_SECONDS + 600, 0), (1800, 0), (-WEEK_SECONDS, 0)]),
 ]  # fmt: skip
 
 
 def _age(record: Mapping[str, float], week: int, seconds: float) -> float:
-    return (week - record["week"]) * WEEK + seconds - record["toe"]
+    return (week - record["week"]) * WEEK_SECONDS + seconds - record["toe"]
 
 
 def _overlooked(got: Any, right: Any, own: Sequence[Any], week: int, seconds: float) -> str:
@@ -103,7 +105,7 @@ def _overlooked(got: Any, right: Any, own: Sequence[Any], week: int, seconds: fl
         return "That is another satellite's record: compare prn."
     age = _age(got, week, seconds)
     nearest = min(own, key=lambda record: abs(_age(record, week, seconds)))
-    if abs(age) > WEEK / 2 or nearest["week"] != got["week"]:
+    if abs(age) > WEEK_SECONDS / 2 or nearest["week"] != got["week"]:
         return "The age must count the weeks as well as the seconds."
     if right and _age(right, week, seconds) == -age:
         return "Two records are equally near. Take the later."
@@ -122,7 +124,7 @@ def _scene(
     rows = [(21, *row) for row in own] + [(2, 16, 0), (2, 7216, 63), (30, -3000, 0)]
     records = []
     for case, (prn, age, health) in zip(cases, rows, strict=False):
-        weeks, toe = divmod(seconds - age, WEEK)
+        weeks, toe = divmod(seconds - age, WEEK_SECONDS)
         changes = {"prn": prn, "week": week + weeks, "toe": toe, "health": float(health)}
         records.append(Record(case.record | changes))
     return records

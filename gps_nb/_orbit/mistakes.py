@@ -14,6 +14,7 @@ import numpy as np
 
 from .._core.arrays import Floats, Real
 from .._core.systems import GLONASS_J2, GLONASS_RADIUS, SYSTEMS
+from .._core.timescales import WEEK_SECONDS
 from .integration import glonass_motion
 from .model import RIGHT_STEPS, Elements, keplerian_position
 from .state_vector import MU, glonass_force
@@ -58,7 +59,6 @@ def _wrong_step(**step: Callable[..., Any]) -> Commit:
     return lambda case: keplerian_position(case.elements, case.tk, RIGHT_STEPS._replace(**step))
 
 # %% ../../nbs/library/orbit/mistakes.ipynb #6d91dfaf
-_WEEK = 604_800
 _ALL = "GRECJIS"
 _GPS, _BEIDOU = SYSTEMS["G"], SYSTEMS["C"]
 _ANGLES = ("m0", "omega", "omega0", "i0", "delta_n", "omega_dot", "idot")
@@ -80,6 +80,11 @@ def _iterated(method: str, count: int) -> Commit:
 
 def _waves_swapped(p: Elements) -> dict[str, Any]:
     return {"cuc": p.cus, "cus": p.cuc, "crc": p.crs, "crs": p.crc, "cic": p.cis, "cis": p.cic}
+
+
+def _weeks_lost(case: Case) -> float:
+    """The shift (s) that brings the time back into the week of t_oe."""
+    return -WEEK_SECONDS * float((case.elements.toe + case.tk) // WEEK_SECONDS)
 
 
 def _time_of_week_in_step_2(case: Case) -> Floats:
@@ -123,11 +128,11 @@ _OF_TIME = [
             _wrong_record(lambda p: {"toe": p.toe + 14}), "C"),
     Mistake("week crossover", 2,
             "t - t_oe was taken in seconds of the week across Saturday midnight.",
-            _wrong_time(lambda case: -_WEEK * float((case.elements.toe + case.tk) // _WEEK))),
+            _wrong_time(_weeks_lost)),
     Mistake("week crossover in the node", 9,
             "t fell back at Saturday midnight in the node's formula, where it must run on.",
             _wrong_step(node_longitude=lambda node, drift, t, *rest:
-                        _right.node_longitude(node, drift, t % _WEEK, *rest))),
+                        _right.node_longitude(node, drift, t % WEEK_SECONDS, *rest))),
 ]  # fmt: skip
 
 # %% ../../nbs/library/orbit/mistakes.ipynb #3116b1be
