@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import gps_nb as gps
-from gps_nb._analysis.diagnose import mistaken_positions
+from gps_nb._broadcast.orbits import catalogue_of
+from gps_nb._diagnosis.trials import known_mistakes, other_records
 from gps_nb._orbit.mistakes import MISTAKES
 from tests import samples
 from tests.made_up import G21, NOON, R01, after, day
@@ -192,6 +193,12 @@ def test_a_small_mistake_on_top_of_a_large_one():
     assert found.mistakes == ("E set equal to M",) and "second mistake" in found.cause
 
 
+def mistaken_positions(record, t):
+    """Every trial that `diagnose` makes with one record at a GPS time."""
+    catalogue = catalogue_of(record)
+    return [*known_mistakes(catalogue, 0, t.item()), *other_records(catalogue, 0, t.item())]
+
+
 def test_every_mistake_on_real_records():
     nav, named = samples.nav(samples.RINEX_4), set()
     cases = [
@@ -208,14 +215,14 @@ def test_every_mistake_on_real_records():
                 nav.record(sat, t, message=message),
                 nav.position(sat, t, message=message),
             )
-            for name, step, _, position in mistaken_positions(record, 0, int(t.view(np.int64))):
+            for name, step, _, position in mistaken_positions(record, t):
                 if distance(position, expected) > 1:
                     found = gps.diagnose(nav, sat, t, position.round(3), message=message)
                     assert (name, step) in zip(found.mistakes, found.steps, strict=True), (sat, t)
                     named.add(name)
     late = after(7000)  # the wrong μ needs an old record to pass a metre
     record = nav.record(21, NOON)
-    trials = {name: xyz for name, _, _, xyz in mistaken_positions(record, 0, late.item())}
+    trials = {name: xyz for name, _, _, xyz in mistaken_positions(record, late)}
     found = gps.diagnose(record, 21, late, trials["wrong μ"].round(3))
     assert found.distance > 1
     assert named | set(found.mistakes) >= {mistake.name for mistake in MISTAKES}
