@@ -236,6 +236,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                'gps_nb/_book/checks.py'),
                                      'gps_nb._book.checks.on_symbols': ('library/book/checks.html#on_symbols', 'gps_nb/_book/checks.py')},
             'gps_nb._book.display': { 'gps_nb._book.display.show': ('library/book/display.html#show', 'gps_nb/_book/display.py'),
+                                      'gps_nb._book.display.show_aligned': ( 'library/book/display.html#show_aligned',
+                                                                             'gps_nb/_book/display.py'),
                                       'gps_nb._book.display.slider': ('library/book/display.html#slider', 'gps_nb/_book/display.py'),
                                       'gps_nb._book.display.use_book_style': ( 'library/book/display.html#use_book_style',
                                                                                'gps_nb/_book/display.py')},

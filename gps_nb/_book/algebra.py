@@ -15,6 +15,7 @@ import sympy as sp
 
 from .. import notation as s
 from .checks import assert_same
+from .display import show_aligned
 
 # %% ../../nbs/library/book/algebra.ipynb #40551cb1
 def _symbol(name: str) -> Any:
@@ -182,8 +183,6 @@ def algebra(
 
     `small` is a name and its highest power kept. `result` is what the last line must come to.
     """
-    from IPython.display import Latex, display
-
     lines, known = _lines(text), dict(given or {})
     if solve_for:
         last = _prove_equations(lines, known, _meaning(solve_for, known))
@@ -198,6 +197,4 @@ def algebra(
         sign = r"\approx" if line.sign == "≈" else "="
         reason = rf" && \quad\small\textsf{{{line.reason}}}" if line.reason else ""
         rows.append(f"{left} &{sign} {_typeset(_parsed(line.right))}{reason}")
-    body = r" \\[4pt] ".join(rows)
-    tag = rf"\tag{{{number}}}" if number else ""
-    display(Latex(rf"$$\begin{{aligned}}{body}\end{{aligned}}{tag}$$"))
+    show_aligned(rows, number)
