@@ -42,7 +42,7 @@ _TIGHTEST = 5
 
 
 def written(tree: Tree, brackets: bool = True) -> str:
-    """A formula as plain text."""
+    """A formula in Python's syntax, since a learner will copy it."""
     if not isinstance(tree, tuple):
         return tree if isinstance(tree, str) else f"{tree:.13g}"
     sign, *operands = tree
@@ -58,6 +58,8 @@ def written(tree: Tree, brackets: bool = True) -> str:
         return "-" + side(operands[0], _BINDING["*"])
     left = side(operands[0], _BINDING[sign] + (sign == "^"))
     right = side(operands[1], _BINDING[sign] + 1)
+    if sign == "^":
+        return f"{left}**{right}"
     return f"{left} {sign} {right}" if sign in "+-%" else f"{left}{sign}{right}"
 
 # %% ../../nbs/library/diagnosis/trees.ipynb #28ef30ff

@@ -12,9 +12,9 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from .._core.errors import counted
-from .forms import READING, STEP, Form, Model, steps_using
+from .forms import READING, STEP, Form, Model, helpers, steps_using
 from .slips import Slip
-from .trees import written
+from .trees import names_in, written
 
 STEP_NAMES = (
     "mean_motion", "mean_anomaly", "eccentric_anomaly", "true_anomaly", "argument_of_latitude",
@@ -92,6 +92,14 @@ def name_of(slip: Slip) -> str:
     return f"{what} in step {step_of(slip)}"
 
 # %% ../../nbs/library/diagnosis/wording.ipynb #7a1fb979
+def _where(wrong: Form, right: Form) -> list[str]:
+    """The helpers that the differing lines use and do not give: the book has no such names."""
+    shown = set(wrong.lines) ^ set(right.lines)
+    used = {name for _, tree in shown for name in names_in(tree)}
+    lacking = used - {name for name, _ in shown}
+    return [f"{name} = {written(tree)}" for name, tree in helpers().items() if name in lacking]
+
+
 def in_words(slip: Slip) -> list[str]:
     """A sentence, and then each formula that the numbers follow above the right one."""
     if slip.name:
@@ -112,9 +120,7 @@ def in_words(slip: Slip) -> list[str]:
             yours = [f"{yours[0]} {count} from E = {written(wrong.start)}"]
         if right.start is not None:
             ours = [f"{ours[0]} until E stops changing"]
-        lines = [f"  Yours acts as: {line}" for line in yours]
-        lines += [f"  It should be:  {line}" for line in ours]
-        if any("= n0" in line for line in ours):  # the book's step 1 has no such name
-            lines.append(f"  where:         n0 = {written(dict(right.lines)['n0'])}")
-        paragraphs += [line.replace("^", "**") for line in lines]  # a learner will copy them
+        paragraphs += [f"  Yours acts as: {line}" for line in yours]
+        paragraphs += [f"  It should be:  {line}" for line in ours]
+        paragraphs += [f"  where:         {line}" for line in _where(wrong, right)]
     return paragraphs
