@@ -1356,6 +1356,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'gps_nb/_diagnosis/time_checks.py'),
                                                'gps_nb._diagnosis.time_checks._chosen': ( 'library/diagnosis/time_checks.html#_chosen',
                                                                                           'gps_nb/_diagnosis/time_checks.py'),
+                                               'gps_nb._diagnosis.time_checks._nearest': ( 'library/diagnosis/time_checks.html#_nearest',
+                                                                                           'gps_nb/_diagnosis/time_checks.py'),
                                                'gps_nb._diagnosis.time_checks._overlooked': ( 'library/diagnosis/time_checks.html#_overlooked',
                                                                                               'gps_nb/_diagnosis/time_checks.py'),
                                                'gps_nb._diagnosis.time_checks._scene': ( 'library/diagnosis/time_checks.html#_scene',

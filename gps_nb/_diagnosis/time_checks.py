@@ -92,7 +92,13 @@ def _age(record: Mapping[str, float], week: int, seconds: float) -> float:
     return (week - record["week"]) * WEEK_SECONDS + seconds - record["toe"]
 
 
-def _overlooked(got: Any, right: Any, own: Sequence[Any], week: int, seconds: float) -> str:
+def _nearest(own: Sequence[Record], week: int, seconds: float) -> Record:
+    """The record whose toe is nearest; of two, the later."""
+    latest_first = sorted(own, key=lambda record: _age(record, week, seconds))
+    return min(latest_first, key=lambda record: abs(_age(record, week, seconds)))
+
+
+def _overlooked(got: Any, right: Any, own: Sequence[Record], week: int, seconds: float) -> str:
     if got is None:
         if right["week"] != week:
             return "The right record lies in another week, so its age must count the weeks."
@@ -104,7 +110,7 @@ def _overlooked(got: Any, right: Any, own: Sequence[Any], week: int, seconds: fl
     if got not in own:
         return "That is another satellite's record: compare prn."
     age = _age(got, week, seconds)
-    nearest = min(own, key=lambda record: abs(_age(record, week, seconds)))
+    nearest = _nearest(own, week, seconds)
     if abs(age) > WEEK_SECONDS / 2 or nearest["week"] != got["week"]:
         return "The age must count the weeks as well as the seconds."
     if right and _age(right, week, seconds) == -age:
@@ -131,9 +137,10 @@ def _scene(
 
 
 def _chosen(own: list[Record], week: int, seconds: float) -> Record | None:
-    latest_first = sorted(own, key=lambda record: _age(record, week, seconds))
-    best = min(latest_first, key=lambda record: abs(_age(record, week, seconds)), default=None)
-    usable = best and abs(_age(best, week, seconds)) <= _LIMIT and not best["health"]
+    if not own:
+        return None
+    best = _nearest(own, week, seconds)
+    usable = abs(_age(best, week, seconds)) <= _LIMIT and not best["health"]
     return best if usable else None
 
 
