@@ -97,6 +97,12 @@ def test_two_mistakes_together():
     assert found.mistakes[0] == "UTC for GPS time" and 7 in found.suspects
 
 
+def test_two_mistakes_that_have_one_name():
+    found = diagnosed('seconds - record["toe"]', 'seconds + record["toe"]', "m0 + n", "m0 - n")
+    assert found.mistakes == ("flipped sign in step 2",) * 2 and found.steps == (2, 2)
+    assert "tk = t + toe" in found.cause and "M = m0 - n*tk" in found.cause
+
+
 @pytest.mark.parametrize(
     ("right", "wrong", "suspects"),
     [

@@ -40,6 +40,7 @@ from gps_nb._diagnosis.trials import (
     verdict_of,
     wrong_time,
 )
+from .wording import name_of, step_of
 
 # %% ../../nbs/library/diagnosis/reasoning.ipynb #913ddf90
 _SURE = 0.01  # with a greater chance of luck, the geometry's suspects are kept as well
@@ -62,13 +63,14 @@ def _widened(verdict: Verdict, programs: Sequence[Program], problem: Problem) ->
 
 
 def _of_a_pair(programs: Sequence[Program], problem: Problem, trials: list[Trial]) -> Verdict:
-    verdict = verdict_on(programs, problem, "XYZ")
-    names = list(verdict.mistakes)
-    for k, slip in enumerate(programs[0]):
+    """The verdict on two slips, each under a known mistake's name if it does the same."""
+    names = []
+    for slip in programs[0]:
         alone = _position(problem, (slip,))
         same = [trial.name for trial in trials if length(trial.position - alone) < _SAME]
-        names[k] = same[0] if same else names[k]
-    return verdict._replace(mistakes=tuple(names))
+        names.append(same[0] if same else name_of(slip))
+    steps = tuple(step_of(slip) for slip in programs[0])
+    return verdict_on(programs, problem, "XYZ")._replace(mistakes=tuple(names), steps=steps)
 
 
 def _leaving(verdict: Verdict, left: float) -> Verdict:
