@@ -1119,6 +1119,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'gps_nb/_diagnosis/edits.py')},
             'gps_nb._diagnosis.forms': { 'gps_nb._diagnosis.forms.Form': ( 'library/diagnosis/forms.html#form',
                                                                            'gps_nb/_diagnosis/forms.py'),
+                                         'gps_nb._diagnosis.forms._model': ( 'library/diagnosis/forms.html#_model',
+                                                                             'gps_nb/_diagnosis/forms.py'),
                                          'gps_nb._diagnosis.forms.form_of': ( 'library/diagnosis/forms.html#form_of',
                                                                               'gps_nb/_diagnosis/forms.py'),
                                          'gps_nb._diagnosis.forms.helpers': ( 'library/diagnosis/forms.html#helpers',

@@ -100,9 +100,13 @@ def form_of(*lines: str) -> Form:
     return Form(tuple((name, parse(formula)) for name, formula in halves))
 
 
-@cache
 def model_of(modern: bool = False, tilted: bool = False) -> Model:
     """The forms of each stage, in the order of working. The first is the book's."""
+    return _model(modern, tilted)  # one object however it is asked for: the search keeps its slips
+
+
+@cache
+def _model(modern: bool, tilted: bool) -> Model:
     model = {stage: [Form()] for stage in READING}
     for stage in STEP:
         key = stage
