@@ -13,8 +13,9 @@ from typing import Any
 from .._broadcast.ephemeris import Ephemeris
 from .._broadcast.orbits import BroadcastOrbits
 from .._core.report import TextDisplay
+from .._diagnosis.calling import Outcome
 from .._diagnosis.cases import cases_from
-from .._diagnosis.formula_checks import Outcome, check_formulas
+from .._diagnosis.formula_checks import check_formulas
 from .._diagnosis.jobs import job_of
 from .._diagnosis.reader_checks import check_reader
 from .._diagnosis.time_checks import check_choice, check_week

@@ -10,9 +10,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .calling import NotWritten, Trouble, called
+from .calling import NotWritten, Outcome, Trouble, called, troubled
 from .cases import RECORD_KEYS, Case
-from .formula_checks import Outcome, troubled
 from .jobs import Job
 from .misreadings import GPS_LINES
 from .search import Verdict

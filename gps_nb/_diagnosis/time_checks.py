@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from .._core.timescales import WEEK_SECONDS
-from .calling import NotWritten, Trouble, called, numbers_in
+from .calling import NotWritten, Outcome, Trouble, called, numbers_in, troubled
 from .cases import Case, Record
-from .formula_checks import Outcome, troubled
 from .intermediates import millimetre
 from .jobs import Job
 from .search import Verdict
