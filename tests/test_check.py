@@ -178,6 +178,7 @@ AROUND = [
     ("read_record", '"idot - week"', '"idot codes week"', "blank unused fields"),
     ("read_record", '"- health"', '"- - - health"', "That is iodc"),
     ("read_record", ', "- health"', "", "lacks health"),
+    ("read_record", "    return record\n", "    while True: pass\n", "gave no answer"),
     ("choose_record", ' if record["prn"] == prn', "", "another satellite"),
     ("choose_record", "== prn]", '== prn and not record["health"]]', "choose first"),
     ("choose_record", "key=lambda record: age(", "key=lambda record: -age(", "equally near"),

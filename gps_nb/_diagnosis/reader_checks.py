@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .calling import NotWritten, Outcome, Trouble, called, troubled
+from .calling import NeverEnds, NotWritten, Outcome, Trouble, called, troubled
 from .cases import RECORD_KEYS, Case
 from .jobs import Job
 from .misreadings import GPS_LINES
@@ -146,12 +146,12 @@ def check_reader(function: Callable[..., Any], job: Job, cases: Sequence[Case]) 
                 if layout is _LAYOUTS[0] and not k:
                     return troubled(stub, count, "")
                 faults = ["It returned no record."]
+            except NeverEnds as trouble:  # once is enough to wait for
+                return troubled(trouble, count, f"  given: {layout.name}")
             except Trouble as trouble:
                 faults = list(trouble.args)
             if faults:
                 failures.append((layout, lines, faults))
-                if "does not finish" in faults[0]:  # once is enough to wait for
-                    return troubled(Trouble(*faults), count, f"  given: {layout.name}")
     if not failures:
         return Outcome(count)
     layout, lines, faults = failures[0]

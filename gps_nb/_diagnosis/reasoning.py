@@ -26,7 +26,6 @@ from gps_nb._diagnosis.search import (
     one_slip,
     plausible,
     ranked_steps,
-    same_numbers,
     two_slips,
     verdict_on,
 )
@@ -40,7 +39,7 @@ from gps_nb._diagnosis.trials import (
     verdict_of,
     wrong_time,
 )
-from .wording import name_of, step_of
+from .wording import name_of, same_numbers, step_of
 
 # %% ../../nbs/library/diagnosis/reasoning.ipynb #913ddf90
 _SURE = 0.01  # with a greater chance of luck, the geometry's suspects are kept as well

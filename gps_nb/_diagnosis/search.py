@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Program', 'MOST_SUSPECTS', 'difference', 'Evidence', 'rarity_of', 'Search', 'one_slip', 'two_slips', 'most_of_it',
-           'Verdict', 'fewest', 'plausible', 'ranked_steps', 'verdict_on', 'in_other_steps', 'same_numbers']
+           'Verdict', 'fewest', 'plausible', 'ranked_steps', 'verdict_on', 'in_other_steps']
 
 # %% ../../nbs/library/diagnosis/search.ipynb #2a0d86da
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ from .edits import ANGLES
 from .misreadings import reading_slips
 from .running import Problem, Values
 from .slips import Slip, formula_slips
-from .wording import in_words, listed, name_of, step_of, suspects_of
+from .wording import in_words, name_of, same_numbers, step_of, suspects_of
 
 Program: TypeAlias = tuple[Slip, ...]  # one slip, or two together
 _LARGEST_ANGLE = 1e9  # rad: a far larger float seems a whole number of revolutions
@@ -255,9 +255,3 @@ def in_other_steps(programs: Sequence[Program], steps: Sequence[int]) -> list[Sl
         if not second and not slip.name and step_of(slip) not in steps:
             found.setdefault(step_of(slip), slip)
     return list(found.values())
-
-
-def same_numbers(slip: Slip) -> str:
-    """A sentence on a slip that fits as well as the one that was named."""
-    formulas = [text.partition(": ")[2] for text in in_words(slip) if "Yours" in text]
-    return f"Step {step_of(slip)} gives the same numbers with {listed(formulas[:3])}."

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['STEP_NAMES', 'TIME_STEPS', 'listed', 'steps_in_words', 'wrapped', 'run_on', 'step_of', 'suspects_of', 'name_of',
-           'in_words']
+           'in_words', 'same_numbers']
 
 # %% ../../nbs/library/diagnosis/wording.ipynb #169571e7
 import re
@@ -92,6 +92,21 @@ def name_of(slip: Slip) -> str:
     return f"{what} in step {step_of(slip)}"
 
 # %% ../../nbs/library/diagnosis/wording.ipynb #7a1fb979
+_MOST_STAGES = 2  # a slip that is made everywhere is clear from two
+
+
+def _yours(wrong: Form, right: Form) -> list[str]:
+    lines = _differing(wrong, right)
+    if wrong.start is None or (wrong.start, wrong.iterations) == (right.start, right.iterations):
+        return lines
+    return [f"{lines[0]} {counted(wrong.iterations, 'time')} from E = {written(wrong.start)}"]
+
+
+def _ours(wrong: Form, right: Form) -> list[str]:
+    lines = _differing(right, wrong)
+    return lines if right.start is None else [f"{lines[0]} until E stops changing"]
+
+
 def _where(wrong: Form, right: Form) -> list[str]:
     """The helpers that the differing lines use and do not give: the book has no such names."""
     shown = set(wrong.lines) ^ set(right.lines)
@@ -106,21 +121,24 @@ def in_words(slip: Slip) -> list[str]:
         return [slip.what]
     stages = _faulty(slip)
     steps = sorted({STEP[stage] for stage in stages})
-    where = steps_in_words(steps).capitalize()
-    subject = STEP_NAMES[steps[0] - 1].replace("earth_", "Earth-").replace("_", " ")
-    title = f"{where} ({subject}) has"
-    if [*stages] == ["age"]:
+    if stages == ["age"]:
         title = "The age, which step 2 uses, has"
-    paragraphs = [f"{title if len(steps) == 1 else where + ' have'} {slip.what}."]
-    for stage in stages[:2]:  # a slip that is made everywhere is clear from two
+    elif len(steps) > 1:
+        title = f"Steps {listed(steps)} have"
+    else:
+        subject = STEP_NAMES[steps[0] - 1].replace("earth_", "Earth-").replace("_", " ")
+        title = f"Step {steps[0]} ({subject}) has"
+    paragraphs = [f"{title} {slip.what}."]
+    for stage in stages[:_MOST_STAGES]:
         wrong, right = slip.wrong[stage], slip.right[stage]
-        yours, ours = _differing(wrong, right), _differing(right, wrong)
-        if wrong.start is not None and wrong[1:3] != right[1:3]:
-            count = counted(wrong.iterations, "time")
-            yours = [f"{yours[0]} {count} from E = {written(wrong.start)}"]
-        if right.start is not None:
-            ours = [f"{ours[0]} until E stops changing"]
-        paragraphs += [f"  Yours acts as: {line}" for line in yours]
-        paragraphs += [f"  It should be:  {line}" for line in ours]
+        paragraphs += [f"  Yours acts as: {line}" for line in _yours(wrong, right)]
+        paragraphs += [f"  It should be:  {line}" for line in _ours(wrong, right)]
         paragraphs += [f"  where:         {line}" for line in _where(wrong, right)]
     return paragraphs
+
+
+def same_numbers(slip: Slip) -> str:
+    """A sentence on a slip in the formulas that fits as well as the one that was named."""
+    stages = _faulty(slip)[:_MOST_STAGES]
+    formulas = [line for stage in stages for line in _yours(slip.wrong[stage], slip.right[stage])]
+    return f"Step {step_of(slip)} gives the same numbers with {listed(formulas[:3])}."
