@@ -1099,6 +1099,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                'gps_nb/_diagnosis/edits.py'),
                                          'gps_nb._diagnosis.edits._into': ( 'library/diagnosis/edits.html#_into',
                                                                             'gps_nb/_diagnosis/edits.py'),
+                                         'gps_nb._diagnosis.edits._is_associative': ( 'library/diagnosis/edits.html#_is_associative',
+                                                                                      'gps_nb/_diagnosis/edits.py'),
                                          'gps_nb._diagnosis.edits._is_call': ( 'library/diagnosis/edits.html#_is_call',
                                                                                'gps_nb/_diagnosis/edits.py'),
                                          'gps_nb._diagnosis.edits._is_operation': ( 'library/diagnosis/edits.html#_is_operation',

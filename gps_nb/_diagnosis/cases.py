@@ -7,6 +7,7 @@ __all__ = ['RECORD_KEYS', 'Record', 'Case', 'cases_from']
 
 # %% ../../nbs/library/diagnosis/cases.ipynb #c25325a8
 import datetime as dt
+import math
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -63,7 +64,8 @@ def _case(label: str, record: Ephemeris, tk: float) -> Case:
     return Case(label, floats | {"prn": int(record.sat[1:])})
 
 # %% ../../nbs/library/diagnosis/cases.ipynb #331f67ff
-_COUNT, _MOST_REAL = 48, 100
+_ORDINARY, _MOST_REAL = 40, 100  # cases
+# Each t_oe and age (s) reaches across the end of a week.
 _ACROSS = [(601_200, 5400.0), (0, -1800.0), (604_784, 16.0), (3600, -7000.25), (604_784, 7100.5)]
 _SCALED = ("delta_n", "idot", "cuc", "cus", "crc", "crs", "cic", "cis")
 
@@ -94,7 +96,7 @@ def _age(random: np.random.Generator) -> float:
 def _made_up() -> list[Case]:
     (g21,), random = example()[0], np.random.default_rng(21)
     assert isinstance(g21, Ephemeris)
-    times = [(int(random.integers(1, 83)) * 7200, _age(random)) for _ in range(_COUNT - 8)]
+    times = [(int(random.integers(1, 83)) * 7200, _age(random)) for _ in range(_ORDINARY)]
     times += [(86_400, 0.0), (86_400, -3600.0), *_ACROSS]
     varied = [_case("a made-up record", _varied(g21, random, toe), tk) for toe, tk in times]
     return [_case("G21's record", g21, 1800.0), *varied]
@@ -108,5 +110,6 @@ def cases_from(nav: BroadcastOrbits | Ephemeris | None) -> list[Case]:
     usable = np.flatnonzero(table.of("G") & table.rule("legacy") & table.computable)
     if not len(usable):
         raise ValueError("nav has no GPS records of the legacy message")
-    records: list[Any] = [from_table(table, k) for k in usable[:: -(-len(usable) // _MOST_REAL)]]
+    stride = math.ceil(len(usable) / _MOST_REAL)
+    records: list[Any] = [from_table(table, k) for k in usable[::stride]]
     return [_case(f"a record of {one.sat}", one, _age(random)) for one in records] + _made_up()

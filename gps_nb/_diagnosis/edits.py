@@ -223,6 +223,11 @@ def _is_call(part: Tree) -> bool:
     return isinstance(part, tuple) and len(part) == 2
 
 
+def _is_associative(first: str, second: str) -> bool:
+    """Whether both are sums or both products, so that no bracket matters."""
+    return first == second and first in ("+", "*")
+
+
 def _overreaching(total: Tree) -> Iterator[Tree]:
     """A sum in which the factor of one term has taken hold of all."""
     for path, part in places(total):
@@ -243,10 +248,10 @@ def _regrouped(part: Tree) -> Iterator[Tree]:
     for sign, left, right in _orders(part):
         if _is_call(left):
             yield left[0], (sign, left[1], right)
-        if _is_operation(left) and not left[0] == sign in "+*":
+        if _is_operation(left) and not _is_associative(left[0], sign):
             for inner, first, second in _orders(left):
                 yield inner, first, (sign, second, right)
-        if _is_operation(right) and not right[0] == sign in "+*":
+        if _is_operation(right) and not _is_associative(sign, right[0]):
             yield right[0], (sign, left, right[1]), right[2]
     yield from _overreaching(part)
     if "(" in written(part):

@@ -21,6 +21,7 @@ from .intermediates import millimetre
 from .jobs import Job, given_by
 from .running import Problem
 from gps_nb._diagnosis.search import (
+    MOST_SUSPECTS,
     Evidence,
     Program,
     Search,
@@ -139,23 +140,15 @@ def _without_cause(problem: Problem, evidence: Evidence, failing: Flags) -> Verd
             one, seen = _one_case(problem, evidence, k)
             readings.append(read_the_miss(one, vector(*seen.given.values()), 2e-3))
         suspects = fewest(*(reading.suspects for reading in readings))
-        sentence = (
-            readings[0]
-            .paragraphs[0]
-            .replace("It ", "The point ", 1)
-            .replace("Its ", "The point's ", 1)
-        )
+        sentence = readings[0].paragraphs[0]  # in a check, "it" would be the function
+        sentence = sentence.replace("It ", "The point ", 1).replace("Its ", "The point's ", 1)
         return Verdict((), (), suspects, (sentence,) if suspects == readings[0].suspects else ())
     each = {
         name: Evidence({name: given}, evidence.tolerance) for name, given in evidence.given.items()
     }
     wrong = [name for name, own in each.items() if (own.misses(right) > 1).any()]
-    only = (
-        [f"Only {listed(wrong)} {'are' if wrong[1:] else 'is'} wrong."]
-        if len(wrong) < len(each)
-        else []
-    )
-    return Verdict((), (), fewest(steps[::-1]), tuple(only))
+    only = f"Only {listed(wrong)} {'are' if wrong[1:] else 'is'} wrong."
+    return Verdict((), (), fewest(steps[::-1]), (only,) if len(wrong) < len(each) else ())
 
 # %% ../../nbs/library/diagnosis/formula_checks.ipynb #78e7fb1d
 def check_formulas(function: Callable[..., Any], job: Job, cases: Sequence[Case]) -> Outcome:
@@ -164,7 +157,7 @@ def check_formulas(function: Callable[..., Any], job: Job, cases: Sequence[Case]
     stages, _ = needed_for(model_of(), set(job.results), given_by(names))
     if "1" not in stages:  # step 7 finds a for itself
         stages = [stage for stage in stages if stage != "axis"]
-    steps = fewest([STEP[stage] for stage in stages]) if len(stages) <= 5 else ()
+    steps = fewest([STEP[stage] for stage in stages]) if len(stages) <= MOST_SUSPECTS else ()
     answers = []
     for case in cases:
         try:
@@ -175,7 +168,11 @@ def check_formulas(function: Callable[..., Any], job: Job, cases: Sequence[Case]
                 trouble = Trouble("It returned None here: one way through it has no `return`.")
             return troubled(trouble, len(cases), _inputs(case, job), steps)
 
-    reading = ["constants", *["record"] * ("record" in names), *["time"] * ("age" in stages)]
+    reading = ["constants"]
+    if "record" in names:
+        reading.append("record")
+    if "age" in stages:
+        reading.append("time")
     known = {name: np.array([case.values[name] for case in cases]) for name in cases[0].values}
     problem = Problem(model_of(), known, [*reading, *stages])
     given = dict(zip(job.results, np.transpose(answers), strict=True))

@@ -130,9 +130,9 @@ def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
             return Verdict((f"wrong {name}",), (_TELLING[name],), suspects, paragraphs)
         return Verdict((), (), suspects, paragraphs)
     if fits:
-        return Verdict(
-            (), (), _shared_out(fits[:1] if fits[0] in _TWO[:1] else fits), (fits[0].sentence,)
-        )
+        if fits[0].free == ("u", "r"):  # they reach the whole plane, so other clues add nothing
+            fits = fits[:1]
+        return Verdict((), (), _shared_out(fits), (fits[0].sentence,))
     anywhere = (6, 7, 10, 9, 1) if distance < _CORRECTIONS else (10, 7, 6, 9, 2)
     nearest = min((clue for clue in clues if clue in _ONE), key=lambda clue: found[clue][0])
     if found[nearest][0] < _NEARLY * distance:

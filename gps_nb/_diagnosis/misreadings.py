@@ -123,11 +123,11 @@ def _mistyped(value: float) -> Iterator[tuple[str, float, float]]:
     text = f"{abs(value):.11e}".partition("e")[0].replace(".", "").rstrip("0")
     for k, digit in enumerate(text):
         before, after = text[:k], text[k + 1 :]
-        spellings = {before + after: 4, before + 2 * digit + after: 4}
-        spellings |= {before + after[:1] + digit + after[1:]: 4}
-        for spelling, rarity in (
-            dict.fromkeys((before + d + after for d in "0123456789"), 5) | spellings
-        ).items():
+        dropped, doubled = before + after, before + 2 * digit + after
+        swapped = before + after[:1] + digit + after[1:]
+        spellings = {before + other + after: 5 for other in "0123456789"}
+        spellings |= {dropped: 4, doubled: 4, swapped: 4}
+        for spelling, rarity in spellings.items():
             number = float(f"0.{spelling}e{_exponent(value) + 1}")
             yield "mistyped", rarity, math.copysign(number, value)
 

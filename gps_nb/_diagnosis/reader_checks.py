@@ -58,8 +58,10 @@ def _written(fields: Mapping[str, float], case: Case, layout: _Layout) -> list[s
         start = f"{fields['prn']:2d} {toc:%y}{clock}"
     lines = []
     for names in GPS_LINES:
-        line = start if names[0] == SPARE else " " * (layout.version + 1)
-        for name in names[names[0] == SPARE :]:
+        line = " " * (layout.version + 1)
+        if names[0] == SPARE:  # the satellite and the date take the first place
+            line, names = start, names[1:]
+        for name in names:
             blank = layout.blanks and name in _UNUSED
             line += " " * FIELD_WIDTH if blank else _spelled(fields[name], layout)
         lines.append(line.rstrip())
@@ -130,11 +132,9 @@ _RECORDS, _MOST_TOLD = 6, 3
 
 def check_reader(function: Callable[..., Any], job: Job, cases: Sequence[Case]) -> Outcome:
     """Judge a function from the eight lines of a GPS record to a mapping of its fields."""
-    chosen = [
-        *cases[:_RECORDS],
-        *[case for case in cases if case.values["prn"] < 10][:1],
-        cases[-4],
-    ]
+    one_digit = [case for case in cases if case.values["prn"] < 10]  # RINEX 2 pads it with a blank
+    at_midnight = [case for case in cases if case.values["toe"] == 0]  # a zero that must be read
+    chosen = [*cases[:_RECORDS], one_digit[0], at_midnight[-1]]
     count, failures = len(chosen) * len(_LAYOUTS), []
     for layout in _LAYOUTS:
         for k, case in enumerate(chosen):

@@ -96,8 +96,10 @@ def judge_position(
     known = verdict_of(fits) if fits else Verdict()
     shift = time_shift(catalogue, k, t, xyz, tolerance)
     if not catalogue.records.keplerian[k]:  # a state vector has no steps to suspect
-        if left > tolerance:
-            known = wrong_time(shift) if shift else _leaving(known, left) if fits else known
+        if left > tolerance and shift:
+            known = wrong_time(shift)
+        elif left > tolerance and fits:
+            known = _leaving(known, left)
         return known._replace(suspects=())
 
     problem = problem_of(catalogue.records, k, t)
@@ -117,14 +119,13 @@ def judge_position(
         programs, chance = two_slips(search, evidence)
         if programs:
             verdict = _of_a_pair(programs, problem, trials)
+        elif fits:
+            verdict = _leaving(known, left)
+        elif programs := most_of_it(search, evidence):
+            left = float(length(xyz - _position(problem, programs[0])))
+            verdict = _leaving(verdict_on(programs, problem, "XYZ"), left)
         else:
-            if fits:
-                verdict = _leaving(known, left)
-            elif programs := most_of_it(search, evidence):
-                left = float(length(xyz - _position(problem, programs[0])))
-                verdict = _leaving(verdict_on(programs, problem, "XYZ"), left)
-            else:
-                return place
+            return place
     if chance > _SURE:
         also = read_the_miss(problem, xyz, tolerance).suspects
         verdict = verdict._replace(suspects=fewest(verdict.suspects, also))

@@ -195,9 +195,8 @@ def fewest(*steps: Sequence[int]) -> tuple[int, ...]:
 
 def plausible(programs: Sequence[Program]) -> list[Program]:
     """The programs that are not much rarer than the first."""
-    return [p for p in programs if rarity_of(p) <= rarity_of(programs[0]) + _PLAUSIBLE][
-        :_MOST_TRIED
-    ]
+    common = [p for p in programs if rarity_of(p) <= rarity_of(programs[0]) + _PLAUSIBLE]
+    return common[:_MOST_TRIED]
 
 
 def ranked_steps(programs: Sequence[Program], problem: Problem) -> list[int]:
@@ -213,7 +212,7 @@ def _kinds(programs: Sequence[Program], problem: Problem, names: Sequence[str]) 
     moved = problem._replace(known=known)
     kinds: list[tuple[Program, Evidence]] = []
     for program in programs:
-        if kinds and "3" in program[0].wrong.keys() & kinds[0][0][0].wrong.keys():
+        if kinds and "3" in program[0].wrong and "3" in programs[0][0].wrong:
             continue  # the same loop, written otherwise or stopped elsewhere
         values = moved.trace(*program)
         if not any((kind.misses(values) <= 1).all() for _, kind in kinds):

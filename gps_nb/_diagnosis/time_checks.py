@@ -151,14 +151,15 @@ def _brief(record: Any) -> str:
 
 def check_choice(function: Callable[..., Any], job: Job, cases: Sequence[Case]) -> Outcome:
     """Judge a function that picks a satellite's record for a GPS week and seconds."""
-    random, week, count = np.random.default_rng(21), 2190, 2 * len(_SCENES) + 1
+    random, week = np.random.default_rng(21), 2190
     trials: list[tuple[float, list[Record]]] = []
     for seconds, rows in _SCENES:
         scene = _scene(cases, week, seconds, rows)
         shuffled = [scene[k] for k in random.permutation(len(scene))]
         trials += [(seconds, shuffled), (seconds, shuffled[::-1])]
-    failures, answered = [], False
-    for seconds, records in [*trials, (_NOON, [])]:
+    trials.append((_NOON, []))
+    count, failures, answered = len(trials), [], False
+    for seconds, records in trials:
         own = [record for record in records if record["prn"] == 21]
         right = _chosen(own, week, seconds)
         given = f"  given:    prn=21, week={week}, seconds={seconds}, {len(records)} records"
