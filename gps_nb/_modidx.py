@@ -376,6 +376,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                               'gps_nb/_book/live_scene.py'),
                                          'gps_nb._book.live_scene.Scene': ( 'library/book/live_scene.html#scene',
                                                                             'gps_nb/_book/live_scene.py'),
+                                         'gps_nb._book.live_scene.Scene.sliders': ( 'library/book/live_scene.html#scene.sliders',
+                                                                                    'gps_nb/_book/live_scene.py'),
                                          'gps_nb._book.live_scene.Shape': ( 'library/book/live_scene.html#shape',
                                                                             'gps_nb/_book/live_scene.py'),
                                          'gps_nb._book.live_scene.Slider': ( 'library/book/live_scene.html#slider',

@@ -87,8 +87,7 @@ def _code_list(matrix: Any) -> str:
 
 def _readouts(scene: Scene) -> list[Readout]:
     """In the order of the page's `output` elements."""
-    sliders = [control for control in scene.controls if isinstance(control, Slider)]
-    return [*scene.readouts, *(slider.readout for slider in sliders)]
+    return [*scene.readouts, *(slider.readout for slider in scene.sliders)]
 
 # %% ../../nbs/library/book/live_page.ipynb #f7fbb438
 def _style(shape: Shape) -> dict[str, Any]:
@@ -168,7 +167,7 @@ def page(scene: Scene) -> str:
     """The whole HTML page of a scene."""
     canvases = "".join(_canvas(panel, scene.description) for panel in scene.panels)
     readouts = "".join(f"<span>{_words(r.name)} {_output(r)}</span>" for r in scene.readouts)
-    sliders = "".join(_control(c) for c in scene.controls if isinstance(c, Slider))
+    sliders = "".join(map(_control, scene.sliders))
     switches = "".join(_control(c) for c in scene.controls if not isinstance(c, Slider))
     return f"""<!doctype html><html lang="en"><meta charset="utf-8">
 <title>{html.escape(scene.title)}</title><style>{_file("live.css")}</style>

@@ -28,7 +28,7 @@ LAP = 2 * sp.pi * ALONG  # an angle that goes once round
 def degrees(
     symbol: Any, name: str, start: int, colour: str, most: int = 360, lap: float = 0
 ) -> Slider:
-    """A slider for an angle, in whole degrees."""
+    """A slider in whole degrees, for a symbol in radians. Playing it through takes `lap` (s)."""
     readout = Readout(name, symbol / DEGREE, "°", colour=colour)
     return Slider(symbol, readout, start, (0, most, 1), DEGREE, lap)
 
@@ -45,13 +45,13 @@ def on_the_ellipse() -> Lines:
 
 
 def in_space(radius: Any, u: Any, i: Any, node: Any) -> Any:
-    """Steps 8 and 10: the point at the angle u from the node, in a plane of inclination i."""
+    """Steps 8 and 10: the point at u (rad) from the node, in a plane of inclination i (rad)."""
     position = written_out(point(*EARTH_FIXED.values()), PLANE_POSITION)
     return position.xreplace({s.r: radius, s.u: u, s.i: i, s.L: node})
 
 # %% ../../nbs/library/book/live_parts.ipynb #52608501
 def on_the_ground(lon: Any, lat: Any) -> Any:
-    """The point of the globe at a longitude and a latitude (rad)."""
+    """The point (m) of the globe at a longitude and a latitude (rad)."""
     return polar(EARTH_RADIUS * sp.cos(lat), lon) + point(0, 0, EARTH_RADIUS * sp.sin(lat))
 
 

@@ -53,7 +53,7 @@ def _g21() -> Lines:
 
 
 def _time(first: int, last: int, lap: float) -> Slider:
-    """A slider from one whole hour to another, in minutes."""
+    """A slider in minutes, from one hour of GPS time to another. Playing it takes `lap` (s)."""
     readout = Readout("GPS time", _CLOCK, form="clock")
     return Slider(_CLOCK, readout, _START // 60, (60 * first, 60 * last, 1), 60, lap)
 

@@ -154,6 +154,11 @@ class Scene:
     readouts: Sequence[Readout] = ()
     autoplay: bool = False
 
+    @property
+    def sliders(self) -> list[Slider]:
+        """The controls that have a readout of their own."""
+        return [control for control in self.controls if isinstance(control, Slider)]
+
 # %% ../../nbs/library/book/live_scene.ipynb #10f0cadc
 def varied(expression: Any, lines: Lines, changes: Lines) -> Any:
     """What an expression would be, if some of the symbols behind it had other values."""

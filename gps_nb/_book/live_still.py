@@ -187,7 +187,7 @@ def aspect(panel: Panel) -> float:
 
 def _rows(scene: Scene, values: Values) -> list[str]:
     """What the sliders and the readouts say, in rows that fit the picture."""
-    sliders = [control.readout for control in scene.controls if isinstance(control, Slider)]
+    sliders = [slider.readout for slider in scene.sliders]
     rows = []
     for group in filter(None, (sliders, scene.readouts)):
         rows.append("")
