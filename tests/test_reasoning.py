@@ -162,6 +162,14 @@ def test_the_first_wrong_value():
     assert not found.correct and math.isnan(found.distance)
 
 
+def test_a_slip_in_a_form_that_gives_only_the_radius():
+    mine = working(") + dr\n", ") - dr\n")
+    found = gps.diagnose(G21, 21, T, position(mine), {name: mine[name] for name in "uri"})
+    assert found.first_wrong == "r" and found.mistakes[0] == "flipped sign in step 7"
+    found = diagnosed(") + dr\n", ") - dr\n")
+    assert "cannot be told apart" not in found.cause
+
+
 def test_right_values_clear_their_steps():
     mine = working("+ di +", "+ di + 0.0123457 +")
     found = gps.diagnose(G21, 21, T, position(mine), values={"di": mine["di"], "x": mine["x"]})

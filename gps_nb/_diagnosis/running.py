@@ -65,7 +65,9 @@ class Problem(NamedTuple):
         values = {name: value + nudges.get(name, 0.0) for name, value in self.known.items()}
         with np.errstate(all="ignore"):  # a slip need not give a number
             for stage in self.stages:
-                new = _worked(stage, wrong.get(stage, self.model[stage][0]), _Scope(values))
+                new = _worked(stage, self.model[stage][0], _Scope(values))
+                if stage in wrong:  # a form may give only some of its stage's results
+                    new |= _worked(stage, wrong[stage], _Scope(values))
                 values |= {name: value + nudges.get(name, 0.0) for name, value in new.items()}
         return values
 
