@@ -494,6 +494,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'gps_nb._book.sketch.Sketch.fill': ('library/book/sketch.html#sketch.fill', 'gps_nb/_book/sketch.py'),
                                      'gps_nb._book.sketch.Sketch.line': ('library/book/sketch.html#sketch.line', 'gps_nb/_book/sketch.py'),
                                      'gps_nb._book.sketch.Sketch.text': ('library/book/sketch.html#sketch.text', 'gps_nb/_book/sketch.py'),
+                                     'gps_nb._book.sketch.on_orbit': ('library/book/sketch.html#on_orbit', 'gps_nb/_book/sketch.py'),
                                      'gps_nb._book.sketch.polar': ('library/book/sketch.html#polar', 'gps_nb/_book/sketch.py'),
                                      'gps_nb._book.sketch.seen': ('library/book/sketch.html#seen', 'gps_nb/_book/sketch.py'),
                                      'gps_nb._book.sketch.sketches': ('library/book/sketch.html#sketches', 'gps_nb/_book/sketch.py')},

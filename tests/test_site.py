@@ -48,6 +48,7 @@ CHAPTER = [
         "<details><summary>Solution</summary>\n\nLike this.\n\n</details>", metadata=SOLUTION
     ),
     new_code_cell("print(6 * 7)", metadata=SOLUTION),
+    new_code_cell("print('not', 'written')", metadata={"tags": ["task"]}),
     new_markdown_cell("The end."),
 ]
 TYPED = [
@@ -165,10 +166,15 @@ def test_a_solution_holds_its_code_and_output(chapter):
     assert chapter.locator("details.hint").inner_text() == "Hint"
 
 
+def test_a_task_shows_its_code_and_not_its_output(chapter):
+    text = chapter.locator("article").inner_text()
+    assert "print('not', 'written')" in text and "not written" not in text
+
+
 def test_jupyterlab_collapses_what_the_site_folds():
     states = [collapsed(cell) for cell in CHAPTER if cell.cell_type == "code"]
     code = {"source_hidden": True}
-    assert states == [*[code] * 5, {}, code, code | {"outputs_hidden": True}]
+    assert states == [*[code] * 5, {}, code, code | {"outputs_hidden": True}, {}]
 
 
 def drawing():

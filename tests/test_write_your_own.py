@@ -14,10 +14,11 @@ from tools.notebooks import ROOT, code_cells, read
 from tools.peers import unpacked
 
 CHAPTER = read(ROOT / "nbs/book/08_write_your_own.ipynb")
-OPEN_CODE = [
+PRINTED = [
     cell.source
     for cell in code_cells(CHAPTER)
-    if not re.search(r"#\||\bgps\b", cell.source) and not cell.metadata.get("tags")
+    if cell.source.startswith("#| code-summary: The whole program")
+    or not (re.search(r"#\||\bgps\b", cell.source) or cell.metadata.get("tags"))
 ]
 SOLUTIONS = [
     code
@@ -33,9 +34,9 @@ def functions_in(sources):
 
 
 def program(which):
-    """The chapter's open code, run without the package; then, if asked, the tasks' solutions."""
+    """The chapter's own program, run without the package; then, if asked, the tasks' solutions."""
     scope = {"math": math, "datetime": datetime}
-    for source in OPEN_CODE + SOLUTIONS * (which == "solutions"):
+    for source in PRINTED + SOLUTIONS * (which == "solutions"):
         exec(source, scope)
     return scope
 

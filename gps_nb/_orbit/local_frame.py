@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['inertial_velocity', 'radial_along_cross']
 
-# %% ../../nbs/book/07_precise_orbit.ipynb #9b2d35d2
+# %% ../../nbs/book/07_precise_orbit.ipynb #8af3001d
 import numpy as np
 
 from .._core.arrays import Floats, dot, unit, vector

@@ -54,6 +54,11 @@ def is_solution(cell: Cell) -> bool:
     return "solution" in cell["metadata"].get("tags", [])
 
 
+def is_task(cell: Cell) -> bool:
+    """Whether a cell is for the reader to fill in, so that its saved output says nothing."""
+    return "task" in cell["metadata"].get("tags", [])
+
+
 def fold_mark(cell: Cell, in_chapter: bool) -> str | None:
     """The words under which a cell's code is folded, or None if it stays open."""
     asked, text = directives(cell), text_of(cell)

@@ -15,6 +15,7 @@ from tools.site.cells import (
     is_left_out,
     is_output_only,
     is_solution,
+    is_task,
     markdown,
     shown_alone,
     text_of,
@@ -109,6 +110,7 @@ def _results_first(paired: list[Captioned], in_chapter: bool) -> list[Captioned]
 def laid_out(cells: list[Cell], page: str, source: Path) -> list[Cell]:
     """A notebook's cells as the site shows them."""
     cells = [cell for cell in cells if not is_left_out(cell)]
+    cells = [cell | {"outputs": []} if is_task(cell) else cell for cell in cells]
     if page.startswith("book/"):
         cells = _with_imports_joined(cells)
     shown: list[Cell] = []
