@@ -93,6 +93,7 @@ def elements() -> Scene:
 
     perigee, apogee, orbit, rim = at(0), at(sp.pi), at(LAP), 0.92 * reach
     centre = (perigee + apogee) / 2
+    aside = in_plane(0.3 * reach, s.omega + sp.pi / 2)  # far enough out to clear the globe
     at_node = lines[s.f].xreplace({s.E: -s.omega, s.e: -s.e})  # with -e, step 4 runs backwards
     ascending = in_plane(lines[s.r].subs(s.E, at_node), 0)
     ahead = at(s.E + 0.001) - satellite
@@ -102,10 +103,13 @@ def elements() -> Scene:
         Shape("area", [polar(rim, LAP)], "grey", opacity=0.13),
         Shape("line", [polar(rim, LAP)], "grey", 0.7, opacity=0.6),
         Shape("area", [orbit], "blue", opacity=0.07),
+        Shape("area", [ORIGIN, at(ALONG * s.E)], "red", opacity=0.18),
         Shape("arrow", [between(ORIGIN, point(1.05 * reach, 0))], "grey"),
         Shape("arrow", [between(ORIGIN, point(0, 0, 0.9 * reach))], "grey", 1),
         Shape("line", [between(in_plane(-rim, 0), in_plane(rim, 0))], "green", 1.2, dashed=True),
         Shape("line", [between(centre, perigee)], "grey", 1),
+        Shape("line", [centre, centre + aside, aside, ORIGIN], "grey", 0.7),
+        Shape("line", [centre + aside, aside], "ink", 3),
         Shape("line", [between(centre, apogee)], "ink", 3),
         *angle(ORIGIN, polar(0.5 * reach, ALONG * node), "Ω", "green"),
         *angle(ORIGIN, in_plane(0.3 * reach, ALONG * s.omega), "ω", "pink"),
@@ -118,6 +122,8 @@ def elements() -> Scene:
         Shape("dot", [perigee], "pink", 5),
         Shape("dot", [satellite], "red", 6),
         label((centre + apogee) / 2, "a", side=110, size=7),
+        Shape("label", [centre / 2 + aside], "ink", 6, text="ae", symbol=True),
+        label(0.7 * at(s.E / 2), "area for M", "red", size=0),
         label(point(1.05 * reach, 0), "reference direction", "grey", side=-90),
         label(point(0, 0, 0.9 * reach), "north", "grey"),
         label(polar(rim, -1.75), "equatorial plane", "grey", side=110, size=6),
