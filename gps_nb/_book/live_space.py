@@ -40,6 +40,7 @@ from gps_nb._book.live_scene import (
     varied,
 )
 from .._core.systems import GPS_EARTH_RATE, GPS_MU
+from .._equations.equation import Lines
 from .._equations.mean import MEAN_ANOMALY, MEAN_MOTION
 
 # %% ../../nbs/library/book/live_space.ipynb #dcf360e3
@@ -78,10 +79,8 @@ def constellation() -> Scene:
     )
 
 # %% ../../nbs/library/book/live_space.ipynb #217c1eec
-def elements() -> Scene:
-    """One orbit, with a slider for each of a, e, i, Ω, ω and M."""
-    node, reach = sp.symbols("Omega reach", real=True)
-    lines = on_the_ellipse() | {reach: sp.Max(36e6, s.a * (1 + s.e))}
+def _orbit_shapes(lines: Lines, node: Any, reach: Any) -> list[Shape]:
+    """The orbit and its labels, for a node at the angle `node` (rad), within `reach` (m)."""
 
     def in_plane(radius: Any, u: Any) -> Any:
         return in_space(radius, u, s.i, node)
@@ -98,7 +97,7 @@ def elements() -> Scene:
     ascending = in_plane(lines[s.r].subs(s.E, at_node), 0)
     ahead = at(s.E + 0.001) - satellite
     tilt = ascending + in_space(0.2 * reach, sp.pi / 2, ALONG * s.i, node)
-    shapes = [
+    return [
         *globe(0),
         Shape("area", [polar(rim, LAP)], "grey", opacity=0.13),
         Shape("line", [polar(rim, LAP)], "grey", 0.7, opacity=0.6),
@@ -133,6 +132,13 @@ def elements() -> Scene:
         label(apogee, "apogee", "grey"),
         label(satellite, "satellite", "red", size=11),
     ]
+
+# %% ../../nbs/library/book/live_space.ipynb #685ae00a
+def elements() -> Scene:
+    """One orbit, with a slider for each of a, e, i, Ω, ω and M."""
+    node, reach = sp.symbols("Omega reach", real=True)
+    lines = on_the_ellipse() | {reach: sp.Max(36e6, s.a * (1 + s.e))}
+    shapes = _orbit_shapes(lines, node, reach)
     size = Readout("semi-major axis *a*", s.a / 1000, " km")
     return Scene(
         "The elements of an orbit",
