@@ -30,7 +30,7 @@ from gps_nb._diagnosis.intermediates import (
     steps_up_to,
 )
 from .._diagnosis.reasoning import judge_position, judge_values
-from .._diagnosis.running import Problem, problem_of
+from .._diagnosis.running import Problem, position_in, problem_of
 from .._diagnosis.search import Evidence, Verdict, difference, fewest
 from .._diagnosis.trials import known_mistakes, motion
 from .._diagnosis.wording import TIME_STEPS, run_on, steps_in_words, wrapped
@@ -137,27 +137,21 @@ def _wrong_value(found: Diagnosis, problem: Problem, evidence: Evidence, name: s
 def _rounded_too_soon(problem: Problem, evidence: Evidence, xyz: Floats) -> Verdict | None:
     earlier = {name: value for name, value in evidence.given.items() if name not in "XYZ"}
     values = carried_on(problem, earlier)
-    if length(xyz - vector(values["X"], values["Y"], values["Z"])) > _tolerance(xyz):
+    if length(xyz - position_in(values)) > _tolerance(xyz):
         return None
     sentence = "The steps are right, but each went on from rounded values. Keep 12 digits."
-    return Verdict(
-        ("values rounded",), (None,), fewest(_coarse_steps(problem, evidence)), (sentence,)
-    )
+    last_steps = [steps_up_to(problem, name, evidence)[:1] for name in _coarse(evidence)]
+    return Verdict(("values rounded",), (None,), fewest(*last_steps), (sentence,))
 
 
-def _coarse_steps(problem: Problem, evidence: Evidence) -> list[int]:
-    coarse = {name for name in evidence.given if evidence.tolerance[name] > 2 * millimetre(name)}
-    return [
-        step
-        for name in evidence.given
-        if name in coarse
-        for step in steps_up_to(problem, name, evidence)[:1]
-    ]
+def _coarse(evidence: Evidence) -> list[str]:
+    """The values that were given with too few digits to fix the position to a millimetre."""
+    return [name for name in evidence.given if evidence.tolerance[name] > 2 * millimetre(name)]
 
 
 def _cleared(verdict: Verdict, problem: Problem, evidence: Evidence) -> Verdict:
     """A verdict without the suspects that right values of full precision rule out."""
-    exact = {name for name in evidence.given if evidence.tolerance[name] <= 2 * millimetre(name)}
+    exact = set(evidence.given) - set(_coarse(evidence))
     stages, _ = needed_for(problem.model, set("XYZ"), exact)
     still = [STEP[stage] for stage in stages]
     return verdict._replace(suspects=fewest([s for s in verdict.suspects if s in still] or still))

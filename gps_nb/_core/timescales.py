@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['SECOND', 'WEEK_SECONDS', 'WEEK', 'FIRST_SUNDAY', 'GPS_EPOCH', 'SECONDS_BEHIND_GPS', 'LEAPING_SCALES', 'duration',
-           'leap_second_table', 'utc_to_gps', 'gps_to_utc', 'split_week', 'join_week', 'nearest_in_week',
-           'scale_to_gps', 'gps_to_scale']
+           'leap_second_table', 'utc_to_gps', 'gps_to_utc', 'ahead_of_utc', 'split_week', 'join_week',
+           'nearest_in_week', 'scale_to_gps', 'gps_to_scale']
 
 # %% ../../nbs/library/core/timescales.ipynb #190926ee
 import datetime as dt
@@ -54,6 +54,11 @@ def gps_to_utc(t: Times) -> Times:
     dates, ahead = leap_second_table()
     leaps = dates[1:] + ahead[:-1] * SECOND
     return np.asarray(t - ahead[np.searchsorted(leaps, t, "right")] * SECOND)
+
+
+def ahead_of_utc(t: Times) -> Integers:
+    """GPS time minus UTC (s), at these GPS times."""
+    return np.asarray((t - gps_to_utc(t)) // SECOND)
 
 # %% ../../nbs/library/core/timescales.ipynb #b6e9f0e7
 def split_week(t: Times) -> tuple[Integers, Floats]:

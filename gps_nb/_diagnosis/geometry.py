@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Floats, length, vector
+from .._core.arrays import Floats, length
 from .edits import ANGLES
-from .running import Problem
+from .running import Problem, position_in
 from .search import Verdict, difference, fewest
 
 
@@ -81,7 +81,7 @@ def _fitted(problem: Problem, clues: Sequence[_Clue], xyz: Floats) -> list[tuple
     def miss(changes: Floats) -> Floats:
         nudges = {name: (changes * mask).sum(axis=-1) for name, mask in masks.items()}
         values = problem.trace(nudges=nudges)
-        gap = xyz - vector(values["X"], values["Y"], values["Z"])
+        gap = xyz - position_in(values)
         return np.asarray(np.nan_to_num(gap, nan=1e100).clip(-1e100, 1e100))
 
     for _ in range(_ITERATIONS):
@@ -112,7 +112,7 @@ def _with_value(clue: _Clue, change: float, problem: Problem) -> str:
 def read_the_miss(problem: Problem, xyz: Floats, tolerance: float) -> Verdict:
     """What the place of a wrong Earth-fixed point (m) says, given its `tolerance` (m)."""
     right = problem.trace()
-    distance = float(length(xyz - vector(right["X"], right["Y"], right["Z"])))
+    distance = float(length(xyz - position_in(right)))
     clues = [clue for clue in _ONE + _TWO if clue.free[0] in right]
     with np.errstate(all="ignore"):
         found = dict(zip(clues, _fitted(problem, clues, xyz), strict=True))

@@ -16,6 +16,7 @@ from .forms import Form
 from .slips import Slip
 from .trees import Tree, parse, substituted
 from .._formats.nav_layouts import FIELDS_PER_LINE, LAYOUTS
+from .._orbit.mistakes import MISTAKES
 from .._orbit.model import PARAMETERS
 
 ORBIT_FIELDS = (*PARAMETERS, "toe")
@@ -172,13 +173,13 @@ _ELSEWHERE = {
         "negative": ["-omega_e"],
     },
 }  # fmt: skip
+_KNOWN = {  # the t that each of these known mistakes uses
+    "UTC for GPS time": "t - leap", "leap seconds added": "t + leap",
+    "week crossover": "t % 604800",
+}  # fmt: skip
 _TIMES = [
-    ("UTC for GPS time", "t - leap", 0.5,
-     "UTC was used where GPS time belongs, so the time is early by the leap seconds."),
-    ("leap seconds added", "t + leap", 0.5,
-     "Leap seconds were added to a time that was GPS time already."),
-    ("week crossover", "t % 604800", 0.5,
-     "t - t_oe was taken in seconds of the week across Saturday midnight."),
+    *((known.name, _KNOWN[known.name], 0.5, known.cause) for known in MISTAKES
+      if known.name in _KNOWN),
     ("seconds of the day", "t % 86400", 1.4,
      "t was counted from midnight, not from the week's start."),
     ("seconds since 1980", "t + 604800*week", 2,

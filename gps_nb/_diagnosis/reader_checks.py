@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from .calling import NeverEnds, NotWritten, Outcome, Trouble, called, troubled
 from .cases import RECORD_KEYS, Case
 from .jobs import Job
-from .misreadings import GPS_LINES
+from .misreadings import GPS_LAYOUT, GPS_LINES
 from .search import Verdict
 from .wording import listed
 from .._formats.nav_layouts import FIELD_WIDTH, SPARE
@@ -77,7 +77,7 @@ def _fields(case: Case, k: int, layout: _Layout) -> dict[str, Any]:
     if k:
         values |= {"iodc": values["iode"] + 256, "health": 63 * (k % 2), "af2": 3e-18}
         values |= {"sent_seconds": values["toe"] - 1314}
-    names = [name for line in GPS_LINES for name in line if name != SPARE]
+    names = [name for name in GPS_LAYOUT if name != SPARE]
     texts = {name: _spelled(values[name], layout._replace(exponent="E")) for name in names}
     return {"prn": values["prn"]} | {name: float(text) for name, text in texts.items()}
 

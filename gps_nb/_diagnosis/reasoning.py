@@ -11,10 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._broadcast.catalogue import Catalogue
-from .._core.arrays import Floats, length, vector
+from .._core.arrays import Floats, length
 from .geometry import read_the_miss
 from .intermediates import steps_up_to
-from .running import Problem, problem_of
+from .running import Problem, position_in, problem_of
 from gps_nb._diagnosis.search import (
     Evidence,
     Program,
@@ -48,8 +48,7 @@ _RIVALS_OF_THE_KNOWN = 2.5  # nothing rarer is worth naming beside a known mista
 
 
 def _position(problem: Problem, program: Program) -> Floats:
-    values = problem.trace(*program)
-    return vector(values["X"], values["Y"], values["Z"])
+    return position_in(problem.trace(*program))
 
 
 def _widened(verdict: Verdict, programs: Sequence[Program], problem: Problem) -> Verdict:

@@ -19,7 +19,14 @@ from .edits import ANGLES
 from .misreadings import reading_slips
 from .running import Problem, Values
 from .slips import Slip, formula_slips
-from .wording import in_words, name_of, same_numbers, step_of, suspects_of
+from gps_nb._diagnosis.wording import (
+    alternatives,
+    in_words,
+    name_of,
+    same_numbers,
+    step_of,
+    suspects_of,
+)
 
 Program: TypeAlias = tuple[Slip, ...]  # one slip, or two together
 _LARGEST_ANGLE = 1e9  # rad: a far larger float seems a whole number of revolutions
@@ -234,12 +241,7 @@ def verdict_on(
     programs = plausible(programs)
     best = programs[0]
     kinds = [best] if settled or best[1:] else _kinds(programs, problem, names)[:_MOST_NAMED]
-    paragraphs = _told(best)
-    for other in kinds[1:]:
-        first, *formulas = _told(other)
-        paragraphs += [f"Or: {first}", *formulas]
-    if kinds[1:]:
-        paragraphs.insert(0, f"{len(kinds)} mistakes cannot be told apart here; try another time.")
+    paragraphs = alternatives([_told(kind) for kind in kinds])
     others = in_other_steps(programs, ranked_steps(kinds, problem))
     paragraphs += map(same_numbers, others)
     named = {name_of(slip): step_of(slip) for slip in [*chain(*kinds), *others]}

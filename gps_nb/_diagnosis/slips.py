@@ -96,6 +96,12 @@ def _replaced(tree: Tree, old: Tree, new: Tree) -> Tree:
     return tree[0], *[_replaced(operand, old, new) for operand in tree[1:]]
 
 
+def _with_part(form: Form, old: Tree, new: Tree) -> Form:
+    """A form with `new` wherever it had the part `old`."""
+    lines = tuple((name, _replaced(tree, old, new)) for name, tree in form.lines)
+    return form._replace(lines=lines)
+
+
 def _exchanges(form: Form) -> Iterator[_Change]:
     results, trees = zip(*form.lines, strict=True)
     used = sorted(set().union(*map(names_in, trees)) - set(results))
@@ -109,8 +115,7 @@ def _exchanges(form: Form) -> Iterator[_Change]:
     parts = [part for tree in trees for _, part in places(tree) if isinstance(part, tuple)]
     for part in dict.fromkeys(part for part in parts if parts.count(part) > 1):
         for what, rarity, change in edits_of(part):
-            lines = tuple((name, _replaced(tree, part, change(part))) for name, tree in form.lines)
-            yield what, rarity + 0.1, form._replace(lines=lines)
+            yield what, rarity + 0.1, _with_part(form, part, change(part))
 
 
 def _in_both_waves(form: Form) -> Iterator[_Change]:
@@ -124,14 +129,13 @@ def _in_both_waves(form: Form) -> Iterator[_Change]:
         **{f"{name} in the place of 2*Phi": f"WAVE({name})" for name in ("f", "E", "M", "omega")},
     }
     for what, pattern in patterns.items():
-        lines = form.lines
+        wrong = form
         for wave in ("sin", "cos"):
             old, new = parse(f"{wave}(2*Phi)"), parse(pattern.replace("WAVE", wave))
-            lines = tuple((name, _replaced(tree, old, new)) for name, tree in lines)
-        yield what, 2, Form(lines)
+            wrong = _with_part(wrong, old, new)
+        yield what, 2, wrong
     old, new = parse("sin(2*Phi)"), parse("sin(Phi)*cos(Phi)")
-    lines = tuple((name, _replaced(tree, old, new)) for name, tree in form.lines)
-    yield "the double angle's sine without its 2", 3, Form(lines)
+    yield "the double angle's sine without its 2", 3, _with_part(form, old, new)
     first = form.lines[0]
     corrected = _renamed(form, {"Phi": ("+", "Phi", first[1])})
     yield "the corrected angle u in the place of Phi", 2, corrected

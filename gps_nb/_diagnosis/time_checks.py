@@ -55,7 +55,7 @@ def check_week(function: Callable[..., Any], job: Job, cases: Sequence[Case]) ->
             got = numbers_in(called(function, *job.arguments({"when": when})), job.results)
         except Trouble as trouble:
             return troubled(trouble, len(times), given)
-        week, seconds = int(to_week(when)[0]), float(to_week(when)[1])
+        week, seconds = (part.item() for part in to_week(when))
         if got[0] != week or abs(got[1] - seconds) > millimetre("tk"):
             shown = (
                 given,

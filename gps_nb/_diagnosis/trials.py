@@ -15,9 +15,9 @@ from .._broadcast.catalogue import Catalogue
 from .._core.arrays import Floats, length
 from .._core.systems import KINDS
 from .._core.time_input import time_text
-from .._core.timescales import SECOND, gps_to_utc
+from .._core.timescales import ahead_of_utc
 from .search import Verdict
-from .wording import TIME_STEPS
+from .wording import TIME_STEPS, alternatives
 from .._orbit.mistakes import MISTAKES, Case
 
 # %% ../../nbs/library/diagnosis/trials.ipynb #bf547e1e
@@ -47,7 +47,7 @@ def known_mistakes(catalogue: Catalogue, k: int, t: int) -> Iterator[Trial]:
         elements=records.elements(k),
         states=records.states(np.array([k])),
         tk=(t - int(records.toe[k])) / 1e9,
-        leap=float(((now - gps_to_utc(now)) / SECOND)[0]),
+        leap=float(ahead_of_utc(now)[0]),
         position=lambda shift: motion(catalogue, "position", k, t, shift),
     )
     system = records.sat[k][0]
@@ -127,9 +127,7 @@ def fitting(trials: list[Trial], misses: Floats, distance: float, tolerance: flo
 def verdict_of(fits: list[Trial]) -> Verdict:
     """Fitting trials in words. One that has no step enters with the time."""
     causes = [f"{fit.cause} See step {fit.step}." if fit.step else fit.cause for fit in fits]
-    paragraphs = [causes[0], *(f"Or: {cause}" for cause in causes[1:])]
-    if len(fits) > 1:
-        paragraphs.insert(0, f"{len(fits)} mistakes cannot be told apart here; try another time.")
+    paragraphs = alternatives([[cause] for cause in causes])
     enters = [_ENTERS.get(fit.name, (fit.step,) if fit.step else TIME_STEPS) for fit in fits]
     suspects = tuple(dict.fromkeys(step for steps in enters for step in steps))
     names, steps = tuple(fit.name for fit in fits), tuple(fit.step for fit in fits)

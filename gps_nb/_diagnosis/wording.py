@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['STEP_NAMES', 'TIME_STEPS', 'listed', 'steps_in_words', 'wrapped', 'run_on', 'step_of', 'suspects_of', 'name_of',
-           'in_words', 'same_numbers']
+           'in_words', 'same_numbers', 'alternatives']
 
 # %% ../../nbs/library/diagnosis/wording.ipynb #169571e7
 import re
@@ -142,3 +142,13 @@ def same_numbers(slip: Slip) -> str:
     stages = _faulty(slip)[:_MOST_STAGES]
     formulas = [line for stage in stages for line in _yours(slip.wrong[stage], slip.right[stage])]
     return f"Step {step_of(slip)} gives the same numbers with {listed(formulas[:3])}."
+
+# %% ../../nbs/library/diagnosis/wording.ipynb #1c1fd674
+def alternatives(causes: Sequence[Sequence[str]]) -> list[str]:
+    """The paragraphs of each cause that fits. If there are several, the reader is told so."""
+    paragraphs = list(causes[0])
+    for first, *rest in causes[1:]:
+        paragraphs += [f"Or: {first}", *rest]
+    if len(causes) > 1:
+        paragraphs.insert(0, f"{len(causes)} mistakes cannot be told apart here; try another time.")
+    return paragraphs

@@ -18,7 +18,7 @@ from .._broadcast.records import Records
 from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
 from .._core.report import Finding, Report, announce_damage
-from .._core.timescales import SECOND, gps_to_utc
+from .._core.timescales import ahead_of_utc
 from .columns import text_columns
 from .nav_decoder import decode_records
 from .nav_splitter import split_records
@@ -87,7 +87,7 @@ def _check_leap_seconds(header: _Header, records: Records, report: Report) -> No
     if not header.leap_seconds or not records.of("R").any():
         return
     next_day = np.array([records.toc.max() + _A_DAY]).view("datetime64[ns]")
-    known = int(((next_day - gps_to_utc(next_day)) // SECOND)[0])
+    known = int(ahead_of_utc(next_day)[0])
     if header.leap_seconds > known:
         cause = (
             f"the header gives {header.leap_seconds} leap seconds but {known} are known; "

@@ -18,7 +18,7 @@ from .._broadcast.orbits import BroadcastOrbits, catalogue_of
 from .._broadcast.records import FIELDS, Records
 from .._core.errors import counted, warn
 from .._core.systems import KINDS
-from .._core.timescales import SECOND, gps_to_utc, split_week
+from .._core.timescales import ahead_of_utc, split_week
 from gps_nb._formats.nav_layouts import (
     FIELD_WIDTH,
     GLONASS,
@@ -44,7 +44,7 @@ def _header(records: Records, version: float) -> list[str]:
     systems = {KINDS[kind][0] for kind in np.unique(records.kind).tolist()}
     system = systems.pop() if len(systems) == 1 else "M"
     first = records.toc.min(keepdims=True).view("datetime64[ns]")
-    leap_seconds = ((first - gps_to_utc(first)) // SECOND)[0]
+    leap_seconds = ahead_of_utc(first)[0]
     lines = {
         "RINEX VERSION / TYPE": f"{version:9.2f}{'':11}{'N: GNSS NAV DATA':20}{system}",
         "PGM / RUN BY / DATE": f"{'gps_nb':40}{dt.datetime.now(dt.UTC):%Y%m%d %H%M%S} UTC",
