@@ -20,7 +20,9 @@ class Kind(StrEnum):
     MODEL_UNNAMED = "model_unnamed"
     OTHER_RELEASE = "other_release"
     OTHER_MODEL = "other_model"
+    OWN_MODEL = "own_model"
     NOT_COMPARED = "not_compared"
+    NO_CLOCK = "no_clock"
     PREDICTED = "predicted"
     SCREENED = "screened"
     OUTLIERS = "outliers"
@@ -44,9 +46,10 @@ def troubles(notes: Iterable[Note]) -> list[str]:
     return [note.text for note in notes if note.kind in _TROUBLES]
 
 # %% ../../nbs/library/analysis/notes.ipynb #b16b5ebe
-_KEPT_WHOLE = {Kind.NO_ANTEX, Kind.CENTRE_OF_MASS, Kind.OTHER_MODEL}
+_KEPT_WHOLE = {Kind.NO_ANTEX, Kind.CENTRE_OF_MASS, Kind.OTHER_MODEL, Kind.OWN_MODEL}
 _IN_GENERAL: dict[str, str] = {
     Kind.ANTENNAS_LACKING: "The ANTEX lacks satellites",
+    Kind.NO_CLOCK: "Some rows are left out of clock and sisre",
     Kind.DAMAGED: "Input files are damaged",
 }
 

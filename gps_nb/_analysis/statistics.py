@@ -16,19 +16,22 @@ import numpy as np
 import pandas as pd
 
 from .differences import OUTLIER
-from .._core.arrays import Floats
+from .._core.arrays import Flags, Floats
 from .._core.errors import printable
 
 # %% ../../nbs/library/analysis/statistics.ipynb #83d558b5
 _MEASURES = ["distance", "radial", "along", "cross", "clock", "sisre_orbit", "sisre"]
 
 
+def _spoiled(table: pd.DataFrame) -> dict[str, Flags]:
+    """For each measure, the rows in which it must not count."""
+    wild_position, outlier = table["distance"].to_numpy() > OUTLIER, table["outlier"].to_numpy()
+    return {name: outlier if name in ("clock", "sisre") else wild_position for name in _MEASURES}
+
+
 def without_outliers(table: pd.DataFrame) -> pd.DataFrame:
     """A copy of the table, with NaN for each value that must not count."""
-    kept = table.copy()
-    kept.loc[table["distance"] > OUTLIER, _MEASURES] = np.nan
-    kept.loc[table["outlier"], ["clock", "sisre"]] = np.nan
-    return kept
+    return table.assign(**{name: table[name].mask(rows) for name, rows in _spoiled(table).items()})
 
 # %% ../../nbs/library/analysis/statistics.ipynb #3ef34023
 GROUPINGS = ("system", "satellite", "block", "orbit", "age")
@@ -40,17 +43,20 @@ def check_grouping(by: str) -> None:
         raise ValueError(f"by must be one of {', '.join(GROUPINGS)}, not {by!r}")
 
 
-def _groups(table: pd.DataFrame, by: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each group's name and rows, without the outliers' values."""
+def _groups(table: pd.DataFrame, by: str) -> Iterator[tuple[str, Flags]]:
+    """Each group's name, and which rows belong to it."""
     check_grouping(by)
-    if by == "age":
-        half_hours = table["age"] // 1800
-        keys = table["system"] + " " + (half_hours / 2).astype(str)
-    elif by == "orbit":
-        keys = table["system"] + " " + table["orbit"]
-    else:
-        keys = table["sat" if by == "satellite" else by]
-    return ((str(key), rows) for key, rows in without_outliers(table).groupby(keys))
+    if by not in ("orbit", "age"):
+        column = table["sat" if by == "satellite" else by]
+        yield from ((name, (column == name).to_numpy()) for name in sorted(column.unique()))
+        return
+    for system, of_system in _groups(table, "system"):
+        own = table[by].array[of_system]
+        keys: Any = np.asarray(own) // 1800 / 2 if by == "age" else own
+        for key in sorted(pd.unique(keys)):
+            rows = of_system.copy()
+            rows[of_system] = keys == key
+            yield f"{system} {key}", rows
 
 # %% ../../nbs/library/analysis/statistics.ipynb #fd2250fb
 _BIN = 1.01  # saved days hold bin numbers, so this must not change
@@ -60,7 +66,8 @@ _PERCENTILE = 95
 
 def _histogram(values: Floats) -> dict[str, int]:
     bins = np.rint(np.log(np.maximum(values, _SMALLEST)) / np.log(_BIN)).astype(int)
-    return {str(k): count for k, count in sorted(Counter(bins.tolist()).items())}
+    distinct, counts = np.unique(bins, return_counts=True)
+    return dict(zip(map(str, distinct.tolist()), counts.tolist(), strict=True))
 
 
 def _percentile(histogram: dict[str, int]) -> float:
@@ -108,25 +115,27 @@ class Totals:
         return row
 
 # %% ../../nbs/library/analysis/statistics.ipynb #a3987183
-def _known(rows: pd.DataFrame, name: str) -> Floats:
-    values: Floats = rows[name].to_numpy()
-    return values[~np.isnan(values)]
-
-
-def _totals(rows: pd.DataFrame) -> Totals:
-    known = {name: _known(rows, name) for name in _MEASURES}
-    return Totals(
-        outliers=int(rows["outlier"].sum()),
-        largest=float(known["distance"].max(initial=0)),
-        counts={name: len(values) for name, values in known.items()},
-        squares={name: float(np.sum(values**2)) for name, values in known.items()},
-        histograms={name: _histogram(known[name]) for name in _PERCENTILE_OF.values()},
-    )
+def _sum_up(table: pd.DataFrame, by: str) -> Iterator[tuple[str, Totals, dict[str, float]]]:
+    """Each group's name, its sums, and the exact percentile of each measure that has one."""
+    columns = {name: table[name].to_numpy() for name in _MEASURES}
+    spoiled, outlier = _spoiled(table), table["outlier"].to_numpy()
+    for key, rows in _groups(table, by):
+        totals, exact = Totals(outliers=int(np.count_nonzero(outlier[rows]))), {}
+        for name, column in columns.items():
+            values = column[rows & ~spoiled[name]]
+            values = values[~np.isnan(values)]
+            totals.counts[name], totals.squares[name] = len(values), float(np.sum(values**2))
+            if name == "distance":
+                totals.largest = float(values.max(initial=0))
+            if name in _PERCENTILE_OF.values():
+                totals.histograms[name] = _histogram(values)
+                exact[name] = float(np.percentile(values, _PERCENTILE)) if len(values) else np.nan
+        yield key, totals, exact
 
 
 def totals_by(table: pd.DataFrame, by: str) -> dict[str, Totals]:
     """The sums of each group."""
-    return {key: _totals(rows) for key, rows in _groups(table, by)}
+    return {key: totals for key, totals, _ in _sum_up(table, by)}
 
 # %% ../../nbs/library/analysis/statistics.ipynb #76dff645
 class Summary(pd.DataFrame):
@@ -153,7 +162,7 @@ _COLUMNS = [
 
 def summary_table(rows: dict[str, dict[str, float]], by: str, notes: list[str]) -> pd.DataFrame:
     """A summary from the columns of each group."""
-    index: Any = pd.Index(list(rows), name=by)
+    index: Any = pd.Index([printable(key) for key in rows], name=by)
     if by == "age":  # as numbers, so that 10 hours come after 2
         pairs = [(system, float(hours)) for system, hours in map(str.split, rows)]
         index = pd.MultiIndex.from_tuples(pairs, names=["system", "age_hours"])
@@ -166,9 +175,7 @@ def summary_table(rows: dict[str, dict[str, float]], by: str, notes: list[str]) 
 def summarise(table: pd.DataFrame, by: str, notes: list[str]) -> pd.DataFrame:
     """The summary of rows that are all at hand, with exact percentiles."""
     figures = {}
-    for key, rows in _groups(table, by):
-        figures[key] = _totals(rows).row()
-        for column, name in _PERCENTILE_OF.items():
-            if len(values := _known(rows, name)):
-                figures[key][column] = float(np.percentile(values, _PERCENTILE))
+    for key, totals, exact in _sum_up(table, by):
+        percentiles = {column: exact[name] for column, name in _PERCENTILE_OF.items()}
+        figures[key] = totals.row() | percentiles
     return summary_table(figures, by, notes)
