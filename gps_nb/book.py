@@ -21,3 +21,7 @@ _all_ = [
     slider,
     use_book_style,
 ]
+
+# %% ../nbs/library/book.ipynb #c42fabf7
+def __dir__() -> list[str]:
+    return list(globals()["__all__"])

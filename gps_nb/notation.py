@@ -97,3 +97,7 @@ L = _listed("L", "L", "longitude of the ascending node", "rad")
 X = _listed("X", "X", "Earth-fixed, towards longitude 0°", "m")
 Y = _listed("Y", "Y", "Earth-fixed, towards longitude 90° east", "m")
 Z = _listed("Z", "Z", "Earth-fixed, towards the north pole", "m")
+
+# %% ../nbs/library/notation.ipynb #df7806c1
+def __dir__() -> list[str]:
+    return list(globals()["__all__"])

@@ -36,3 +36,7 @@ def equations(rates: bool = False) -> dict[Any, Any]:
 def position() -> Any:
     """The Earth-fixed position as one column, in terms of the elements, `tk` and `E`."""
     return written_out(sp.Matrix([s.X, s.Y, s.Z]), equations())
+
+# %% ../nbs/library/symbolic.ipynb #89862544
+def __dir__() -> list[str]:
+    return list(globals()["__all__"])

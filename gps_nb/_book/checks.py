@@ -8,6 +8,7 @@ __all__ = ['on_symbols', 'on_symbol_arrays', 'assert_same']
 # %% ../../nbs/library/book/checks.ipynb #b2786490
 from collections.abc import Callable
 from functools import partial
+from inspect import unwrap
 from types import FunctionType, SimpleNamespace
 from typing import Any
 
@@ -27,6 +28,7 @@ _SYMBOLIC_HELPERS = {
 
 def on_symbols(function: Callable[..., Any], *arguments: Any, **constants: Any) -> Any:
     """Call a NumPy function with SymPy arguments. `constants` replace names that it uses."""
+    function = unwrap(function)  # a step's formula, without the conversion of its numbers
     scope = function.__globals__ | _SYMBOLIC_HELPERS | constants
     return FunctionType(function.__code__, scope, argdefs=function.__defaults__)(*arguments)
 

@@ -6,16 +6,17 @@
 __all__ = ['Catalogue']
 
 # %% ../../nbs/library/broadcast/catalogue.ipynb #fb0b989a
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .choice import IN_DOUBT, NOT_GIVEN, SCREENED, SCREENED_OUT, Choice
 from .evaluation import Evaluator
 from .records import Records
-from .screening import screen_records
-from .timeline import NOT_GIVEN, Choice, Timeline
+from .timeline import Timeline
+from .verdicts import verdicts_on
 from .._core.arrays import Flags, Floats, Integers
 from .._core.query import ONE_SATELLITE, Missing, Query, SatLike, Where, one_by_one, shape_of
 from .._core.time_input import ONE_TIME, TimeLike, nanoseconds
@@ -64,36 +65,64 @@ _KEPT_TIMELINES = 8
 class _Timelines:
     """Makes the timeline for a choice, or finds it made."""
 
-    def __init__(self, records: Records, screened: Flags) -> None:
-        self._records, self._screened = records, screened
+    def __init__(self, records: Records, screened: Flags, both_ways: bool = False) -> None:
+        self._records, self._screened, self._both_ways = records, screened, both_ways
         self._made: dict[Choice, Timeline] = {}
 
     def __call__(self, choice: Choice) -> Timeline:
+        choice = choice.checked()
         timeline = self._made.get(choice)
         if timeline is None:
-            timeline = Timeline(self._records, self._screened, choice.checked())
+            timeline = Timeline(self._records, self._screened, choice, self._both_ways)
             if len(self._made) >= _KEPT_TIMELINES:
                 self._made = {}
             self._made[choice] = timeline
         return timeline
 
 # %% ../../nbs/library/broadcast/catalogue.ipynb #eacf0e58
-class _Selector:
-    """A table of records, the verdicts of screening, and the choice among the rest."""
+class _Judged:
+    """A table of records, and the verdicts on them."""
 
-    def __init__(self, records: Records, screen: bool) -> None:
+    def __init__(
+        self, records: Records, screen: bool, *, alone: bool = False, meant: Collection[int] = ()
+    ) -> None:
         self.records = records
         self.evaluator = Evaluator(records)
-        self.verdicts = screen_records(self.evaluator) if screen else {}
+        self.verdicts, self.doubts = verdicts_on(self.evaluator, screen, alone, meant)
         self.screened = np.zeros(len(records), bool)
         self.screened[list(self.verdicts)] = True
-        self._timelines = _Timelines(records, self.screened)
+        self._doubted_satellites = set(records.sat[list(self.doubts)].tolist())
+        self._timelines = _Timelines(records, self.screened, both_ways=alone)
+
+    def _verdict_near(self, sat: str, t: int) -> str:
+        """The reason against the satellite's screened record that is dated nearest to `t` (ns)."""
+        own = np.flatnonzero(self.screened)
+        own = own[self.records.sat[own] == sat]
+        apart = np.minimum(abs(self.records.toe[own] - t), abs(self.records.toc[own] - t))
+        return self.verdicts[int(own[apart.argmin()])] if len(own) else ""
+
+    def _tally(
+        self, sat: str, t: Integers, found: Integers, choice: Choice, missing: Missing
+    ) -> None:
+        if found.min() < 0:
+            for code in np.unique(found[found < 0]).tolist():
+                times = t[found == code]
+                detail = self._verdict_near(sat, times[0]) if code == SCREENED else ""
+                missing.add(choice.reason(code, sat), sat, times, detail)
+        if sat in self._doubted_satellites:
+            at = np.flatnonzero(np.isin(found, list(self.doubts)))
+            if len(at):
+                missing.doubted.add(IN_DOUBT, sat, t[at], self.doubts[int(found[at[0]])])
+
+# %% ../../nbs/library/broadcast/catalogue.ipynb #b8172686
+class _Selector(_Judged):
+    """The choice among the records that are not screened out."""
 
     @cached_property
     def _singles(self) -> "SingleAnswers":
         from gps_nb._broadcast.single import SingleAnswers  # long, and arrays never need it
 
-        return SingleAnswers(self.records, self._timelines)
+        return SingleAnswers(self.records, self._timelines, self.doubts)
 
     def _batches(self, query: Query, choice: Choice, missing: Missing) -> Iterator[_Batch]:
         timeline, rising = self._timelines(choice), query.rising
@@ -101,9 +130,7 @@ class _Selector:
             index = np.empty(len(t), np.int64)
             for sat, at in satellites:
                 index[at] = found = timeline.lookup(sat, t[at], rising)
-                if found.min() < 0:
-                    for code in np.unique(found[found < 0]).tolist():
-                        missing.add(choice.reason(code), sat, t[at][found == code])
+                self._tally(sat, t[at], found, choice, missing)
             yield _Batch(place, index, t, satellites)
 
     def indices(self, query: Query, choice: Choice, missing: Missing) -> Integers:
@@ -125,17 +152,20 @@ def _tally_blanks(values: Floats, batch: _Batch, missing: Missing) -> None:
         for sat, at in batch.satellites:
             missing.add(NOT_GIVEN, sat, batch.t[at][blank[at]])
 
-
+# %% ../../nbs/library/broadcast/catalogue.ipynb #76ded3f2
 class Catalogue(_Selector):
     """Broadcast records that answer queries."""
 
     def _one_by_one(
         self, query: Query, quantities: Sequence[str], missing: Missing, choice: Choice
-    ) -> list[Floats]:
+    ) -> list[Floats] | None:
+        """The results; or None if a verdict must be quoted, as only the arrays do."""
         single, results = partial(self._singles.answer, choice), []
         tallies = [Missing() for _ in quantities]
         for name, tally in zip(quantities, tallies, strict=True):
             results.append(one_by_one(query, name, single, tally))
+        if any(IN_DOUBT in tally.counts or SCREENED_OUT in tally.counts for tally in tallies):
+            return None
         missing.merge_worst(tallies)
         return results
 
@@ -143,8 +173,9 @@ class Catalogue(_Selector):
         self, query: Query, quantities: Sequence[str], missing: Missing, choice: Choice
     ) -> list[Floats]:
         """Each of `Evaluator.evaluate`'s quantities in the query's shape, from one selection."""
-        if query.small and query.size:
-            return self._one_by_one(query, quantities, missing, choice)
+        choice = choice.checked()
+        if query.small and (few := self._one_by_one(query, quantities, missing, choice)):
+            return few
         results = [np.empty((0, *shape_of(name))) for name in quantities]
         for batch in self._batches(query, choice, missing):
             for k, name in enumerate(quantities):
@@ -159,16 +190,24 @@ class Catalogue(_Selector):
                     _tally_blanks(values, batch, missing)
         return [result.reshape(query.shape + result.shape[1:])[()] for result in results]
 
+    def at_once(self, quantity: str, sat: Any, t: Any, choice: tuple[Any, ...]) -> Floats | None:
+        """The answer, if one is asked for and there is nothing to warn of."""
+        if type(sat) not in ONE_SATELLITE or not isinstance(t, ONE_TIME):
+            return None
+        try:
+            value = self._singles.answer(choice, quantity, sat, nanoseconds(t))
+        except TypeError:  # a mapping of messages is no key until it is in standard form
+            return None
+        if type(value) is tuple:
+            return np.array(value)
+        return np.float64(value) if type(value) is float else None  # type: ignore[return-value]
+
     def answer(
         self, quantity: str, sat: SatLike, t: TimeLike, paired: bool, choice: tuple[Any, ...]
     ) -> Floats:
         """One quantity as a caller asked for it, with one warning if any of it is missing."""
-        if type(sat) in ONE_SATELLITE and isinstance(t, ONE_TIME):
-            value = self._singles.answer(choice, quantity, sat, nanoseconds(t))
-            if type(value) is tuple:
-                return np.array(value)
-            if type(value) is float:
-                return np.float64(value)  # type: ignore[return-value]
+        if (one := self.at_once(quantity, sat, t, choice)) is not None:
+            return one
         query, missing = Query(sat, t, paired), Missing()
         (result,) = self.evaluate(query, [quantity], missing, Choice(*choice))
         missing.warn(query.size)

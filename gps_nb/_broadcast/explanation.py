@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .catalogue import Catalogue
+from .choice import Choice
 from .records import STATE, Records
-from .timeline import Choice
 from .._core.arrays import Floats
 from .._core.report import TextDisplay
 from .._core.systems import KINDS, SYSTEMS, satellite_name
@@ -212,7 +212,9 @@ class Explanation(TextDisplay):
 def _why(records: Records, k: int, tk: float, choice: Choice) -> str:
     system, message = KINDS[records.kind[k]]
     rule = "its t_oe is the nearest" if system != "E" else "its t_oe is the latest up to that time"
-    if choice.select == "transmitted":
+    if system == "E" and tk < 0:
+        rule = "max_age allows it, though its t_oe is later"
+    elif choice.select == "transmitted":
         rule = f"it was the last transmitted, at {time_text(records.sent[k])}"
     issue = "" if np.isnan(records["iode"][k]) else f" with IODE {records['iode'][k]:.0f}"
     source = f" ({records.file[k]}, line {records.line[k]})" if records.line[k] else ""
@@ -225,15 +227,17 @@ def _why(records: Records, k: int, tk: float, choice: Choice) -> str:
 
 
 def explain(catalogue: Catalogue, sat: str | int, t: TimeLike, choice: Choice) -> Explanation:
-    """The steps to one satellite's position at one GPS time. Warns if there is none."""
+    """The steps to one satellite's position at one GPS time. Warns as `position` would."""
     k, missing = catalogue.one(sat, t, choice)
     records, name, now = catalogue.records, satellite_name(sat), nanoseconds(t)
     when = np.datetime64(now, "ns")
+    missing.warn(1)
     if k < 0:
-        missing.warn(1)
         return Explanation(name, when, f"No position: {missing.lines()[0]}.", {})
     tk = (now - int(records.toe[k])) / 1e9
     reason, values = _why(records, k, tk, choice), {"tk": tk}
+    if k in catalogue.doubts:
+        reason += f" The record looks wrong: {catalogue.doubts[k]}."
     if records.keplerian[k]:
         elements = records.elements(k)
         values |= {key: float(value) for key, value in model.trace(elements, tk).items()}

@@ -7,13 +7,14 @@ __all__ = ['Functions', 'record_functions', 'SingleAnswers']
 
 # %% ../../nbs/library/broadcast/single.ipynb #07e8e1a0
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from math import isnan
 from typing import Any, TypeAlias
 
+from .choice import IN_DOUBT, NOT_GIVEN, Choice
 from .records import ROW, Records
-from .timeline import NOT_GIVEN, Choice, Timeline
+from .timeline import Timeline
 from .._core.query import Single
 from .._core.systems import satellite_name
 from .._orbit import scalar, scalar_states
@@ -77,13 +78,18 @@ _KEPT = 4096  # records, and as many pairs of a satellite and a choice
 class SingleAnswers:
     """Answers for one satellite at one time, from the timelines that `timeline_of` makes."""
 
-    def __init__(self, records: Records, timeline_of: Callable[[Choice], Timeline]) -> None:
-        self._records, self._timeline_of = records, timeline_of
+    def __init__(
+        self,
+        records: Records,
+        timeline_of: Callable[[Choice], Timeline],
+        doubted: Container[int] = (),
+    ) -> None:
+        self._records, self._timeline_of, self._doubted = records, timeline_of, doubted
         self._layers: dict[tuple[Any, ...], tuple[list[int], list[int]]] = {}
         self._used: dict[int, tuple[int, Functions]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SingleAnswers, (self._records, self._timeline_of)
+        return SingleAnswers, (self._records, self._timeline_of, self._doubted)
 
     def _new_layer(self, sat: Any, choice: tuple[Any, ...]) -> tuple[list[int], list[int]]:
         edges, codes = self._timeline_of(Choice(*choice)).layer(satellite_name(sat))
@@ -95,7 +101,10 @@ class SingleAnswers:
     def _new_record(self, k: int) -> tuple[int, Functions]:
         if len(self._used) >= _KEPT:
             self._used = {}
-        self._used[k] = record = self._records.toe.item(k), record_functions(self._records, k)
+        functions = record_functions(self._records, k)
+        if k in self._doubted:
+            functions = dict.fromkeys([*functions, *ROW], lambda _: IN_DOUBT)
+        self._used[k] = record = self._records.toe.item(k), functions
         return record
 
     def answer(self, choice: tuple[Any, ...], quantity: str, sat: Any, t: int) -> Single:
@@ -103,7 +112,7 @@ class SingleAnswers:
         edges, codes = self._layers.get((sat, choice)) or self._new_layer(sat, choice)
         k = codes[bisect_right(edges, t)]
         if k < 0:
-            return Choice(*choice).reason(k)
+            return Choice(*choice).reason(k, satellite_name(sat))
         toe, functions = self._used.get(k) or self._new_record(k)
         if quantity in functions:
             value: Single = functions[quantity]((t - toe) * 1e-9)

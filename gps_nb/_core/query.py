@@ -135,20 +135,20 @@ class Query:
             )
 
 # %% ../../nbs/library/core/query.ipynb #d685c0ff
-class Missing:
-    """A tally of the answers that are NaN, by reason."""
+class _Tally:
+    """Counts of answers by reason, with each satellite's first time and any detail of it."""
 
     def __init__(self) -> None:
         self.counts: dict[str, int] = {}
-        self._first: dict[str, dict[str, int]] = {}
+        self._first: dict[str, dict[str, tuple[int, str]]] = {}
 
-    def add(self, reason: str, sat: str, times: Integers | list[int]) -> None:
+    def add(self, reason: str, sat: str, times: Integers | list[int], detail: str = "") -> None:
         """Count these times (ns) of one satellite."""
         if len(times):
             self.counts[reason] = self.counts.get(reason, 0) + len(times)
-            self._first.setdefault(reason, {}).setdefault(sat, int(times[0]))
+            self._first.setdefault(reason, {}).setdefault(sat, (int(times[0]), detail))
 
-    def merge_worst(self, tallies: Sequence["Missing"]) -> None:
+    def merge_worst(self, tallies: Sequence["_Tally"]) -> None:
         """Take in the longest of the tallies for several quantities, whose gaps overlap."""
         other = max(tallies, key=lambda tally: sum(tally.counts.values()))
         for reason, count in other.counts.items():
@@ -160,17 +160,31 @@ class Missing:
         lines = []
         for reason, first in self._first.items():
             sat = min(first)
-            which = f"{sat} at {time_text(first[sat])}"
+            t, detail = first[sat]
+            which = f"{sat} at {time_text(t)}{': ' if detail else ''}{detail}"
             if self.counts[reason] > 1:
                 which = f"{self.counts[reason]:,} for {some(sorted(first))}, such as {which}"
             lines.append(f"{reason} ({which})")
         return lines
 
+
+class Missing(_Tally):
+    """A tally of the answers that are NaN, and in `doubted` of those that may be wrong."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.doubted = _Tally()
+
     def warn(self, asked: int) -> None:
-        """Warn, if anything is missing from the `asked` answers."""
-        if self.counts:
-            share = f"{sum(self.counts.values()):,} of {asked:,} answers are"
-            warn(f"{share if asked > 1 else 'the answer is'} NaN: {'; '.join(self.lines())}")
+        """Warn, if any of the `asked` answers is missing or in doubt."""
+        sentences = []
+        for tally, state in ((self, "NaN"), (self.doubted, "in doubt")):
+            if tally.counts:
+                share = f"{sum(tally.counts.values()):,} of {asked:,} answers are"
+                subject = share if asked > 1 else "the answer is"
+                sentences.append(f"{subject} {state}: {'; '.join(tally.lines())}")
+        if sentences:
+            warn("; and ".join(sentences))
 
 # %% ../../nbs/library/core/query.ipynb #b6487ca0
 Single: TypeAlias = float | tuple[float, ...] | str
