@@ -19,12 +19,10 @@ import numpy as np
 from ._core.arrays import seconds_in
 from ._orbit import anomaly, frames, jacobian, kepler, mean, model, perturbations
 
-PARAMETERS = model.PARAMETERS
-
 # %% auto #0
-__all__ = ['PARAMETERS', 'mean_motion', 'mean_anomaly', 'eccentric_anomaly', 'true_anomaly', 'argument_of_latitude',
-           'harmonic_corrections', 'corrected_orbit', 'plane_position', 'node_longitude', 'earth_fixed_position',
-           'position_jacobian']
+__all__ = ['mean_motion', 'mean_anomaly', 'eccentric_anomaly', 'true_anomaly', 'argument_of_latitude', 'harmonic_corrections',
+           'corrected_orbit', 'plane_position', 'node_longitude', 'earth_fixed_position', 'position_jacobian',
+           'PARAMETERS']
 
 # %% ../nbs/library/steps.ipynb #c09065b9
 def _in_double(value: Any) -> Any:
@@ -76,6 +74,7 @@ plane_position = _step(frames.plane_position)
 node_longitude = _step(frames.node_longitude)
 earth_fixed_position = _step(frames.earth_fixed_position)
 position_jacobian = _step(jacobian.position_jacobian)
+PARAMETERS = model.PARAMETERS
 
 # %% ../nbs/library/steps.ipynb #012d1523
 def __dir__() -> list[str]:
