@@ -5,7 +5,6 @@
 # %% ../../nbs/library/analysis/comparison.ipynb #e53d51c8
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -17,9 +16,9 @@ from .notes import Kind, Note, troubles
 from .reference_points import Offsets
 from .selection import selected_satellites, selection_terms
 from .tabulation import tabulate, with_plain_labels
+from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
-from .._broadcast.timeline import Choice
-from .._core.arrays import Integers, groups
+from .._core.arrays import Duration, Integers, groups
 from .._core.errors import counted, printable, some, warn
 from .._core.query import SatLike
 from .._core.systems import SYSTEMS, system_name
@@ -78,6 +77,8 @@ def _gap_notes(gaps: Gaps) -> list[Note]:
     notes = [Note(Kind.NOT_COMPARED, f"Not compared: {line}") for line in gaps.rows.lines()]
     for line in gaps.clocks.lines():
         notes.append(Note(Kind.NO_CLOCK, f"Left out of clock and sisre: {line}"))
+    for line in gaps.rows.doubted.lines():
+        notes.append(Note(Kind.DOUBTED, f"Compared, but in doubt: {line}"))
     return notes
 
 # %% ../../nbs/library/analysis/comparison.ipynb #0bf6105f
@@ -199,8 +200,8 @@ def compare(
     satellites: SatLike | None = None,
     offsets: Offsets = "estimated",
     select: str = "nearest",
-    message: str | Mapping[str, str] | None = None,
-    max_age: float | None = None,
+    message: Messages = None,
+    max_age: Duration | None = None,
     check_health: bool = True,
 ) -> Comparison:
     """Broadcast minus precise (m), at the SP3 epochs or at the GPS `times` given.

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from .reference_points import NO_DELAY, to_precise_signals
 from .._broadcast.catalogue import Catalogue
+from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits, catalogue_of
-from .._broadcast.timeline import Choice
 from .._core.arrays import Flags, Floats, Integers, Names, groups, length
 from .._core.query import Missing, Query
 from .._core.systems import SPEED_OF_LIGHT

@@ -25,6 +25,7 @@ class Kind(StrEnum):
     NO_CLOCK = "no_clock"
     PREDICTED = "predicted"
     SCREENED = "screened"
+    DOUBTED = "doubted"
     OUTLIERS = "outliers"
     DAMAGED = "damaged"
     DAYS = "days"
@@ -38,7 +39,7 @@ class Note(NamedTuple):
     text: str
 
 # %% ../../nbs/library/analysis/notes.ipynb #48d189a1
-_TROUBLES = {Kind.ANTENNAS_LACKING, Kind.OTHER_MODEL, Kind.DAMAGED, Kind.DAYS_MISSING}
+_TROUBLES = {Kind.ANTENNAS_LACKING, Kind.OTHER_MODEL, Kind.DOUBTED, Kind.DAMAGED, Kind.DAYS_MISSING}
 
 
 def troubles(notes: Iterable[Note]) -> list[str]:
@@ -50,6 +51,7 @@ _KEPT_WHOLE = {Kind.NO_ANTEX, Kind.CENTRE_OF_MASS, Kind.OTHER_MODEL, Kind.OWN_MO
 _IN_GENERAL: dict[str, str] = {
     Kind.ANTENNAS_LACKING: "The ANTEX lacks satellites",
     Kind.NO_CLOCK: "Some rows are left out of clock and sisre",
+    Kind.DOUBTED: "Some rows come from records that look wrong",
     Kind.DAMAGED: "Input files are damaged",
 }
 

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from .._broadcast.catalogue import Catalogue
-from .._broadcast.timeline import Choice
+from .._broadcast.choice import Choice
 from .._core.arrays import Floats, Integers, groups
 from .._core.query import Missing, Query
 from .._core.systems import KINDS, SYSTEMS

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .differences import OUTLIER
-from .._core.arrays import Flags, Floats
+from .._core.arrays import Flags, Floats, blocks, dot
 from .._core.errors import printable
 
 # %% ../../nbs/library/analysis/statistics.ipynb #83d558b5
@@ -51,8 +51,9 @@ def _groups(table: pd.DataFrame, by: str) -> Iterator[tuple[str, Flags]]:
         yield from ((name, (column == name).to_numpy()) for name in sorted(column.unique()))
         return
     for system, of_system in _groups(table, "system"):
-        own = table[by].array[of_system]
-        keys: Any = np.asarray(own) // 1800 / 2 if by == "age" else own
+        keys: Any = table[by].array[of_system]
+        if by == "age":
+            keys = np.asarray(keys) // 1800 / 2  # hours
         for key in sorted(pd.unique(keys)):
             rows = of_system.copy()
             rows[of_system] = keys == key
@@ -62,12 +63,16 @@ def _groups(table: pd.DataFrame, by: str) -> Iterator[tuple[str, Flags]]:
 _BIN = 1.01  # saved days hold bin numbers, so this must not change
 _SMALLEST = 1e-4  # m: anything less counts as this, since zero has no logarithm
 _PERCENTILE = 95
+_AT_ONCE = 1 << 16  # values
 
 
 def _histogram(values: Floats) -> dict[str, int]:
-    bins = np.rint(np.log(np.maximum(values, _SMALLEST)) / np.log(_BIN)).astype(int)
-    distinct, counts = np.unique(bins, return_counts=True)
-    return dict(zip(map(str, distinct.tolist()), counts.tolist(), strict=True))
+    histogram: Counter[int] = Counter()
+    for part in blocks(len(values), _AT_ONCE):
+        bins = np.rint(np.log(np.maximum(values[part], _SMALLEST)) / np.log(_BIN)).astype(int)
+        distinct, counts = np.unique(bins, return_counts=True)
+        histogram.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
+    return {str(k): count for k, count in sorted(histogram.items())}
 
 
 def _percentile(histogram: dict[str, int]) -> float:
@@ -120,16 +125,18 @@ def _sum_up(table: pd.DataFrame, by: str) -> Iterator[tuple[str, Totals, dict[st
     columns = {name: table[name].to_numpy() for name in _MEASURES}
     spoiled, outlier = _spoiled(table), table["outlier"].to_numpy()
     for key, rows in _groups(table, by):
-        totals, exact = Totals(outliers=int(np.count_nonzero(outlier[rows]))), {}
+        span = slice(rows.argmax(), len(rows) - rows[::-1].argmax())  # most groups lie together
+        totals, exact = Totals(outliers=int(np.count_nonzero(outlier[span] & rows[span]))), {}
         for name, column in columns.items():
-            values = column[rows & ~spoiled[name]]
-            values = values[~np.isnan(values)]
-            totals.counts[name], totals.squares[name] = len(values), float(np.sum(values**2))
+            values = column[span][rows[span] & ~spoiled[name][span] & ~np.isnan(column[span])]
+            totals.counts[name], totals.squares[name] = len(values), float(dot(values, values))
             if name == "distance":
                 totals.largest = float(values.max(initial=0))
             if name in _PERCENTILE_OF.values():
                 totals.histograms[name] = _histogram(values)
-                exact[name] = float(np.percentile(values, _PERCENTILE)) if len(values) else np.nan
+                if len(values):
+                    exact[name] = float(np.percentile(values, _PERCENTILE, overwrite_input=True))
+            del values  # before the next measure is copied
         yield key, totals, exact
 
 
@@ -176,6 +183,6 @@ def summarise(table: pd.DataFrame, by: str, notes: list[str]) -> pd.DataFrame:
     """The summary of rows that are all at hand, with exact percentiles."""
     figures = {}
     for key, totals, exact in _sum_up(table, by):
-        percentiles = {column: exact[name] for column, name in _PERCENTILE_OF.items()}
+        percentiles = {column: exact.get(name, np.nan) for column, name in _PERCENTILE_OF.items()}
         figures[key] = totals.row() | percentiles
     return summary_table(figures, by, notes)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .constellation import BroadcastZ, clock_datum, parts
+from .constellation import BroadcastZ, clock_datum, stretches, whole_systems
 from gps_nb._analysis.differences import (
     ORBIT_TYPES,
     Gaps,
@@ -23,8 +23,8 @@ from gps_nb._analysis.differences import (
     to_centre_of_mass,
 )
 from .reference_points import sun_position
-from .._broadcast.timeline import Choice
-from .._core.arrays import Floats, Integers, Times
+from .._broadcast.choice import Choice
+from .._core.arrays import Floats, Integers, Times, blocks
 from .._core.query import Query
 from .._precise.antennas import columns_of
 
@@ -40,39 +40,52 @@ _LENGTHS = [
     "sisre_orbit", "sisre",
 ]  # fmt: skip
 _TYPES = {
-    "sat": "int16", "time": "datetime64[ns]", "system": "int8", "block": "int16", "orbit": "int8",
+    "sat": "int16", "time": "int32", "system": "int8", "block": "int16", "orbit": "int8",
     "age": "float64", **dict.fromkeys(_LENGTHS, "float64"), "outlier": "bool",
 }  # fmt: skip
 
+_MOVED_AT_ONCE = 1 << 16  # rows
+
 
 class _Grid:
-    """Columns with a place for every row that there might be."""
+    """Columns with room for `size` rows. Memory that is never written to costs nothing."""
 
     def __init__(self, size: int) -> None:
         self._columns = {name: np.empty(size, kind) for name, kind in _TYPES.items()}
         self._filled = np.zeros(size, bool)
+        self._done = 0  # rows
 
     def put(self, places: Integers, rows: dict[str, Any]) -> None:
+        """Write rows to places that count from the end of the rows that are done."""
         self._filled[places] = True
         for name, column in self._columns.items():
-            column[places] = rows[name]
+            column[self._done :][places] = rows[name]
 
-    def close_up(self, labels: dict[str, list[str]]) -> pd.DataFrame:
-        """The table. Each column leaves the grid as it is copied, so only one is held twice."""
+    def close_up(self) -> None:
+        """Move what was put since the last time up to the rows that are done."""
+        start = self._done
+        for part in blocks(len(self._filled), _MOVED_AT_ONCE):
+            places = start + part.start + np.flatnonzero(self._filled[part])
+            for column in self._columns.values():
+                column[self._done : self._done + len(places)] = column[places]
+            self._done += len(places)
+        self._filled[:] = False
+
+    def table(self, labels: dict[str, NDArray[Any]]) -> pd.DataFrame:
+        """The rows that are done, with the labels for which the numbers of some columns stand."""
         import pandas as pd
 
-        table: dict[str, Any] = {}
-        for name in _TYPES:
-            column: Any = self._columns.pop(name)[self._filled]
-            if name in labels:
-                column = pd.Categorical.from_codes(column, pd.Index(labels[name]))
-            table[name] = column
+        table: dict[str, Any] = {name: self._columns[name][: self._done] for name in _TYPES}
+        for name, values in labels.items():
+            table[name] = pd.Categorical.from_codes(table[name], pd.Index(values))
         return pd.DataFrame(table, copy=False)
 
 
 def with_plain_labels(table: pd.DataFrame) -> pd.DataFrame:
-    """A copy of a table for the user, in which the labels are strings."""
-    return table.astype(dict.fromkeys(["sat", "system", "block", "orbit"], str))
+    """A copy of a table for the user, in which the labels are ordinary strings and times."""
+    coded = {name: column.cat for name, column in table.items() if column.dtype == "category"}
+    plain = {str(name): cat.categories.take(cat.codes.to_numpy()) for name, cat in coded.items()}
+    return table.assign(**plain)
 
 # %% ../../nbs/library/analysis/tabulation.ipynb #ea991851
 _ALONE = "no second satellite of the system has a clock then, to set the datum"
@@ -116,24 +129,27 @@ def tabulate(
     if z is not None:
         covered = (t >= inputs.sp3.epochs[0]) & (t <= inputs.sp3.epochs[-1])
         sun[covered] = sun_position(t[covered].view(np.int64))
-    letters = sorted({sat[0] for sat in names})
-    blocks, block_of_entry = np.unique(columns_of(inputs.antennas).block, return_inverse=True)
+    systems = whole_systems(inputs, names)
+    block_names, block_of_entry = np.unique(columns_of(inputs.antennas).block, return_inverse=True)
 
     grid, gaps = _Grid(len(names) * len(t)), Gaps()
     rows_by_entry = np.zeros(len(block_of_entry), np.int64)
-    for system, stretch in parts(inputs, names, len(t)):
+    for number, system in enumerate(systems):
         selected = [sat for sat in system if sat in names]
-        part = _Part(inputs, t[stretch], z, sun[stretch])
-        pairs, rows = part.rows(selected, system, choice, gaps)
-        sat = names.index(selected[0]) + pairs.sat_place
-        labels = {
-            "sat": sat,
-            "time": pairs.t.view("datetime64[ns]"),
-            "system": letters.index(selected[0][0]),
-            "block": block_of_entry[pairs.entry],
-            "orbit": orbit_types(pairs.position, pairs.velocity),
-        }
-        grid.put(sat * len(t) + stretch.start + pairs.time_place, labels | rows)
-        np.add.at(rows_by_entry, pairs.entry, 1)
-    texts = {"sat": names, "system": letters, "block": blocks.tolist(), "orbit": ORBIT_TYPES}
-    return grid.close_up(texts), gaps, rows_by_entry
+        for stretch in stretches(system, t):
+            part = _Part(inputs, t[stretch], z, sun[stretch])
+            pairs, rows = part.rows(selected, system, choice, gaps)
+            labels: dict[str, Any] = {
+                "sat": names.index(selected[0]) + pairs.sat_place,
+                "time": stretch.start + pairs.time_place,
+                "system": number,
+                "block": block_of_entry[pairs.entry],
+                "orbit": orbit_types(pairs.position, pairs.velocity),
+            }
+            grid.put(pairs.sat_place * len(t) + labels["time"], labels | rows)
+            np.add.at(rows_by_entry, pairs.entry, 1)
+        grid.close_up()
+    letters = [system[0][0] for system in systems]
+    texts = {"sat": names, "system": letters, "block": block_names, "orbit": ORBIT_TYPES}
+    table = grid.table({name: np.array(text, str) for name, text in texts.items()} | {"time": t})
+    return table, gaps, rows_by_entry

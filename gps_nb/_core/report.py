@@ -18,9 +18,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['TextDisplay', 'Finding', 'Report', 'findings_of', 'totals_of', 'announce_damage']
+__all__ = ['as_html', 'aligned', 'TextDisplay', 'Finding', 'Report', 'findings_of', 'totals_of', 'announce_damage']
 
 # %% ../../nbs/library/core/report.ipynb #5e4b7f69
+def as_html(text: str) -> str:
+    """Text as a browser should show it: as it stands."""
+    return f'<pre style="white-space: pre-wrap">{escape(text)}</pre>'
+
+
+def aligned(rows: list[list[str]]) -> list[str]:
+    """The lines of a small table, with each column flush right."""
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    return ["".join(map(str.rjust, row, widths)) for row in rows]
+
+
 class TextDisplay:
     """Shows in Jupyter as it does in a terminal. Text from a file is never taken as markup."""
 
@@ -31,7 +42,7 @@ class TextDisplay:
         return "\n".join(map(printable, self._lines()))
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{escape(repr(self))}</pre>'
+        return as_html(repr(self))
 
 # %% ../../nbs/library/core/report.ipynb #1d263e8b
 @dataclass(frozen=True)

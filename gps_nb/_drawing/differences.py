@@ -107,6 +107,20 @@ _KINDS = {
 }
 
 
+def _not_drawn(table: pd.DataFrame) -> list[str]:
+    """What a figure leaves out: outliers, and satellites that lack the measure that it shows."""
+    lines = []
+    outliers = table[table["outlier"]]
+    if len(outliers):
+        which = some(sorted(set(outliers["sat"])))
+        lines.append(f"not drawn: {counted(len(outliers), 'outlier')} of {which}")
+    column, label = _measure(table)
+    sound = table[~table["outlier"]]
+    if lacking := set(sound["sat"]) - set(sound.dropna(subset=column)["sat"]):
+        lines.append(f"no {label} for {some(sorted(lacking))}")
+    return lines
+
+
 def draw_differences(table: pd.DataFrame, ax: Any, kind: str) -> Any:
     """Draw one kind of figure. In `table`, the outliers' values are NaN. Returns the axes."""
     if kind not in _KINDS:
@@ -116,10 +130,7 @@ def draw_differences(table: pd.DataFrame, ax: Any, kind: str) -> Any:
         raise ValueError("there are no differences to draw")
     ax = axes(ax)
     _KINDS[kind](ax, rows)
-    outliers = table[table["outlier"]]
-    if len(outliers):
-        which = some(sorted(set(outliers["sat"])))
-        text = f"not drawn: {counted(len(outliers), 'outlier')} of {which}"
+    if text := "\n".join(_not_drawn(table)):
         ax.text(0.99, 0.98, text, transform=ax.transAxes, ha="right", va="top", fontsize=8)
     legend_above(ax)
     return ax
