@@ -13,6 +13,14 @@ R01 = gps.StateVector(
     sat="R01", toe=NOON + np.timedelta64(18, "s"), x=7003008.789, y=-12206626.953, z=21280765.625,
     vx=783.5417, vy=2804.2530, vz=1352.5150, ay=1.7e-6, az=-5.41e-6, af0=1e-5, af1=1e-12,
 )  # fmt: skip
+_BDT_NOON = "2022-01-01 12:00 BDT"
+_UNNAMED = replace(G21, e=0.001, tgd=None, other={})
+E11 = replace(_UNNAMED, sat="E11", message="FNAV", sqrt_a=5440.6, delta_n=3e-9, omega_dot=-5.5e-9)
+C21 = replace(
+    _UNNAMED, sat="C21", message="D1", toe=_BDT_NOON, toc=_BDT_NOON, sqrt_a=5282.6, delta_n=3.8e-9,
+    omega_dot=-6.8e-9,
+)  # fmt: skip
+J02 = replace(_UNNAMED, sat="J02", sqrt_a=6493.3, e=0.075, i0=0.72, delta_n=2e-9, omega_dot=-2.5e-9)
 
 
 def after(seconds, start=NOON):

@@ -1,5 +1,7 @@
 """What the figures of `gps.plot` draw, on made-up orbits whose geometry is known."""
 
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -129,3 +131,34 @@ def test_your_own_axes_are_used(draw, projection, receiver):
     ax = plt.figure().add_subplot(projection=projection)
     assert getattr(gps.plot, draw)(ORBITS, SUNDAY, *receiver, ax=ax) is ax
     assert legend(ax) == ["Galileo", "GPS"] and len(plt.get_fignums()) == 1
+
+
+FIGURES = {
+    "sky": lambda *given, **options: gps.plot.sky(*given, EQUATOR, **options),
+    "ground_tracks": gps.plot.ground_tracks,
+    "constellation": gps.plot.constellation,
+}
+
+
+@pytest.mark.parametrize("draw", FIGURES.values(), ids=FIGURES)
+def test_a_figure_says_what_it_leaves_out(draw):
+    day = gps.time.span(SUNDAY, "2022-01-03", 3600)
+    with pytest.warns(gps.OrbitWarning, match="88 of 100 answers are NaN.*max_age") as caught:
+        draw(ORBITS, day)
+    assert [warning.filename for warning in caught] == [__file__]
+    draw(ORBITS, day, max_age=86_400, satellites="G")
+    with pytest.warns(gps.OrbitWarning, match="outside"):
+        draw(gps.example()[1], day)
+
+
+@pytest.mark.parametrize("draw", FIGURES.values(), ids=FIGURES)
+def test_an_unhealthy_satellite_is_mentioned_only_if_it_is_expected(draw):
+    flagged = replace(circle("G09"), health=63)
+    orbits = gps.BroadcastOrbits([circle("G01"), flagged], screen=False)
+    draw(orbits, SUNDAY)
+    for source, satellites in [
+        (orbits, [1, 9]),
+        (gps.BroadcastOrbits([flagged], screen=False), None),
+    ]:
+        with pytest.warns(gps.OrbitWarning, match="unhealthy"):
+            draw(source, SUNDAY, satellites=satellites)

@@ -126,7 +126,8 @@ class _Shown(_Fields):
         lines = [f"{self.sat}: {system} {self.message} record, toe {time_text(self.toe)} GPS time"]
         if self.toc != self.toe:
             lines.append(f"  {'toc':10}{time_text(self.toc)}")
-        for name in (f.name for f in fields(self) if f.name in ROW):
+        own = {f.name for f in fields(self)}
+        for name in (name for name in FIELDS if name in own):
             if (value := getattr(self, name)) is not None:
                 lines.append(f"  {name:10}{float(value):19.12g} {_UNITS.get(name, '')}".rstrip())
         lines += wrap(

@@ -87,7 +87,10 @@ def _of_system(letter: str) -> _Slip:
     return _Slip((*ANGLES, "sqrt_a", "e", "toe", *STATE), undone, words)
 
 
-_OWN_SCALE = "toe is on the system's own clock: add BDT to a BeiDou time, and UTC to a GLONASS time"
+_OWN_SCALE = (
+    "toe is on the system's own clock, and not GPS time: end a BeiDou time with BDT, which is "
+    "14 s behind, and a GLONASS time with UTC"
+)
 _SLIPS = (
     *_slips_of_units(),
     _Slip(("toe",), _from_own_scale, _OWN_SCALE),
