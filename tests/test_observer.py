@@ -47,7 +47,7 @@ def test_both_orbit_objects_and_a_moving_receiver():
 
 @pytest.mark.parametrize("orbits", gps.example(), ids=["broadcast", "precise"])
 def test_figures_draw_the_track(orbits):
-    t, receiver = after(np.arange(-9000, 9000, 600)), gps.geodetic(21, -157)
+    t, receiver = after(np.arange(-7200, 7201, 600)), gps.geodetic(21, -157)
     sky = gps.plot.sky(orbits, t, receiver)
     assert np.nanmax(sky.lines[0].get_ydata()) > 20
     assert np.nanmax(gps.plot.ground_tracks(orbits, t).lines[-2].get_ydata()) == pytest.approx(

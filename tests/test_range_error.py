@@ -108,7 +108,8 @@ def world(model="IGS14_2178", **changed):
     table = Table.empty(names, after(SECONDS).view(np.int64), 600.0)
     for row, sat in enumerate(names):
         table.positions[row], table.clocks[row] = truth(sat, errors)
-    nav = gps.BroadcastOrbits([record for sat in names for record in records_of(sat)])
+    records = [record for sat in names for record in records_of(sat)]
+    nav = gps.BroadcastOrbits(records, screen=False)  # no real orbit is so simple
     return nav, gps.PreciseOrbits(table, antenna_model=model)
 
 
@@ -129,8 +130,10 @@ def range_error(radius, radial, along, cross, clock):
 
 
 @pytest.mark.parametrize(
-    ("message", "systems"), [(None, "CEG"), ("INAV", "E"), ("FNAV", "E"), ("CNV1", "C")]
-)
+    ("message", "systems"),
+    [(None, "CEG"), ("INAV", "CEG"), ("FNAV", "CEG"), ({"C": "CNV1", "E": "INAV"}, "CEG"),
+     ("CNV1", "CEG"), ("CNAV", "CE")],
+)  # fmt: skip
 def test_every_column(message, systems):
     result = gps.compare(*world(), antennas(), message=message)
     table = result.to_dataframe()
@@ -202,10 +205,10 @@ def test_one_precise_epoch_borrows_the_broadcast_velocity():
 
 
 def test_only_satellites_of_both_orbits_are_compared_unasked():
-    nav, sp3 = gps.BroadcastOrbits(records_of("G01") + list(gps.example()[0])), world()[1]
-    result = gps.compare(nav, sp3, times=after([900, 300, 900]))
+    nav = gps.BroadcastOrbits(records_of("G01") + list(gps.example()[0]), screen=False)
+    result = gps.compare(nav, world()[1], times=after([900, 300, 900]))
     assert result.to_dataframe()["age"].tolist() == pytest.approx([300, 900])
-    assert len(result.notes) == 1
+    assert not [note for note in result.notes if "Not compared" in note]
 
 
 def test_a_wrong_or_incomplete_antex_warns():

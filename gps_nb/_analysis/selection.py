@@ -6,7 +6,7 @@
 __all__ = ['selection_terms', 'selected_satellites']
 
 # %% ../../nbs/library/analysis/selection.ipynb #5a5091aa
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,8 +30,8 @@ def _terms(item: object) -> list[str]:
 
 def selection_terms(wanted: SatLike) -> list[str]:
     """The system letters and standard names in a selection, each once, sorted."""
-    items: Iterable[object] = wanted if isinstance(wanted, set | frozenset) else [wanted]
-    flat = np.asarray(list(items), dtype=object).ravel().tolist()
+    items = list(wanted) if isinstance(wanted, set | frozenset) else wanted
+    flat = np.asarray(items, dtype=object).ravel().tolist()
     return sorted({term for item in flat for term in _terms(item)})
 
 # %% ../../nbs/library/analysis/selection.ipynb #27fcb392

@@ -71,13 +71,14 @@ class _Grid:
             self._done += len(places)
         self._filled[:] = False
 
-    def table(self, labels: dict[str, NDArray[Any]]) -> pd.DataFrame:
+    def table(self, labels: dict[str, Any]) -> pd.DataFrame:
         """The rows that are done, with the labels for which the numbers of some columns stand."""
         import pandas as pd
 
         table: dict[str, Any] = {name: self._columns[name][: self._done] for name in _TYPES}
         for name, values in labels.items():
-            table[name] = pd.Categorical.from_codes(table[name], pd.Index(values))
+            categories = pd.Index(values, dtype=None if name == "time" else str)
+            table[name] = pd.Categorical.from_codes(table[name], categories)
         return pd.DataFrame(table, copy=False)
 
 
@@ -151,5 +152,4 @@ def tabulate(
         grid.close_up()
     letters = [system[0][0] for system in systems]
     texts = {"sat": names, "system": letters, "block": block_names, "orbit": ORBIT_TYPES}
-    table = grid.table({name: np.array(text, str) for name, text in texts.items()} | {"time": t})
-    return table, gaps, rows_by_entry
+    return grid.table(texts | {"time": t}), gaps, rows_by_entry

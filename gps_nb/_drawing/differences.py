@@ -117,7 +117,7 @@ def _not_drawn(table: pd.DataFrame) -> list[str]:
     column, label = _measure(table)
     sound = table[~table["outlier"]]
     if lacking := set(sound["sat"]) - set(sound.dropna(subset=column)["sat"]):
-        lines.append(f"no {label} for {some(sorted(lacking))}")
+        lines.append(f"no {label} for {some(sorted(lacking), 4)}")
     return lines
 
 
@@ -131,6 +131,7 @@ def draw_differences(table: pd.DataFrame, ax: Any, kind: str) -> Any:
     ax = axes(ax)
     _KINDS[kind](ax, rows)
     if text := "\n".join(_not_drawn(table)):
-        ax.text(0.99, 0.98, text, transform=ax.transAxes, ha="right", va="top", fontsize=8)
+        y, edge = (0.02, "bottom") if kind == "distribution" else (0.98, "top")  # a free corner
+        ax.text(0.99, y, text, transform=ax.transAxes, ha="right", va=edge, fontsize=8)
     legend_above(ax)
     return ax
