@@ -143,7 +143,7 @@ FIGURES = {
 @pytest.mark.parametrize("draw", FIGURES.values(), ids=FIGURES)
 def test_a_figure_says_what_it_leaves_out(draw):
     day = gps.time.span(SUNDAY, "2022-01-03", 3600)
-    with pytest.warns(gps.OrbitWarning, match="88 of 100 answers are NaN.*max_age") as caught:
+    with pytest.warns(gps.OrbitWarning, match="86 of 100 answers are NaN.*max_age") as caught:
         draw(ORBITS, day)
     assert [warning.filename for warning in caught] == [__file__]
     draw(ORBITS, day, max_age=86_400, satellites="G")

@@ -65,7 +65,10 @@ class Choice(NamedTuple):
         """The same choice in standard form. Raises ValueError if it makes no sense."""
         if self.select not in ("nearest", "transmitted"):
             raise ValueError(f"select must be 'nearest' or 'transmitted', not {self.select!r}")
-        max_age = None if self.max_age is None else float(seconds_in(self.max_age))
+        max_age = self.max_age
+        # A plain number stays as it is, since saved days are filed under its text.
+        if not isinstance(max_age, int | float | None):
+            max_age = float(seconds_in(max_age))
         if max_age is not None and not max_age >= 0:
             raise ValueError("max_age must be a number of seconds, not below zero")
         return self._replace(message=_standard_messages(self.message), max_age=max_age)
