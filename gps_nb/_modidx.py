@@ -39,6 +39,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'gps_nb/_analysis/comparison.py'),
                                              'gps_nb._analysis.comparison._gap_notes': ( 'library/analysis/comparison.html#_gap_notes',
                                                                                          'gps_nb/_analysis/comparison.py'),
+                                             'gps_nb._analysis.comparison._no_sisre': ( 'library/analysis/comparison.html#_no_sisre',
+                                                                                        'gps_nb/_analysis/comparison.py'),
                                              'gps_nb._analysis.comparison._offsets_used': ( 'library/analysis/comparison.html#_offsets_used',
                                                                                             'gps_nb/_analysis/comparison.py'),
                                              'gps_nb._analysis.comparison._outliers': ( 'library/analysis/comparison.html#_outliers',

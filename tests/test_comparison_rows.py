@@ -184,7 +184,10 @@ def changed_world(change):
 def test_an_absent_precise_clock_is_not_zero():
     nav, sp3 = world()
     interpolator_of(sp3).table.clocks[-3:] = np.nan
-    assert_no_clock(gps.compare(nav, sp3, antennas()), ["G01", "G02", "G03"], "no precise clock")
+    with pytest.warns(gps.OrbitWarning, match="No sisre for GPS,.*no precise clock"):
+        result = gps.compare(nav, sp3, antennas())
+    assert_no_clock(result, ["G01", "G02", "G03"], "no precise clock")
+    assert "no precise clock" in str(gps.compare(nav, sp3))  # no warning: orbits were asked for
 
 
 def test_a_record_typed_without_its_clock_has_none():
@@ -222,7 +225,8 @@ def test_every_message_alone_gives_a_clock_or_says_why_not(system, message):
 
 
 def test_a_figure_names_the_satellites_that_it_cannot_show():
-    result = gps.compare(*changed_world(lambda one: one.message != "D1" and one))
+    with pytest.warns(gps.OrbitWarning, match="No sisre for BeiDou,.*TGD1"):
+        result = gps.compare(*changed_world(lambda one: one.message != "D1" and one))
     assert_no_clock(result, ["C21", "C22", "C23"], "TGD1")
     ax = result.plot(Figure().add_subplot(), kind="distribution")
     assert ax.texts[0].get_text() == "no SISRE for C21, C22, C23"

@@ -5,6 +5,7 @@
 # %% ../../nbs/library/analysis/comparison.ipynb #e53d51c8
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -81,6 +82,17 @@ def _gap_notes(gaps: Gaps) -> list[Note]:
         notes.append(Note(Kind.DOUBTED, f"Compared, but in doubt: {line}"))
     return notes
 
+# %% ../../nbs/library/analysis/comparison.ipynb #800ee306
+def _no_sisre(table: pd.DataFrame, available: list[str], gaps: Gaps) -> list[Note]:
+    def systems_with(column: str) -> set[str]:
+        return set(table["system"].array[table[column].notna().to_numpy()].unique())
+
+    satellites = Counter(sat[0] for sat in available)
+    lacking = sorted(systems_with("sisre_orbit") - systems_with("sisre"))
+    names = [system_name(letter) for letter in lacking if satellites[letter] > 1]
+    text = f"No sisre for {some(names)}, for want of clock figures: {'; '.join(gaps.clocks.counts)}"
+    return [Note(Kind.NO_SISRE, text)] if names else []
+
 # %% ../../nbs/library/analysis/comparison.ipynb #0bf6105f
 def _offsets_used(
     antennas: Antennas, z: BroadcastZ, rows_by_entry: Integers, gaps: Gaps
@@ -130,7 +142,7 @@ def measure(
         notes = [Note(Kind.NO_ANTEX, text)]
     else:
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
-        notes += model_notes(inputs.antennas, sp3)
+        notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, in_both(inputs), gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
     notes += _predicted(sp3) + _screened(nav, names) + _outliers(table)
     return Measurement(table, notes, z_by_block)

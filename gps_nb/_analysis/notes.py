@@ -23,6 +23,7 @@ class Kind(StrEnum):
     OWN_MODEL = "own_model"
     NOT_COMPARED = "not_compared"
     NO_CLOCK = "no_clock"
+    NO_SISRE = "no_sisre"
     PREDICTED = "predicted"
     SCREENED = "screened"
     DOUBTED = "doubted"
@@ -39,7 +40,10 @@ class Note(NamedTuple):
     text: str
 
 # %% ../../nbs/library/analysis/notes.ipynb #48d189a1
-_TROUBLES = {Kind.ANTENNAS_LACKING, Kind.OTHER_MODEL, Kind.DOUBTED, Kind.DAMAGED, Kind.DAYS_MISSING}
+_TROUBLES = {
+    Kind.ANTENNAS_LACKING, Kind.OTHER_MODEL, Kind.NO_SISRE, Kind.DOUBTED, Kind.DAMAGED,
+    Kind.DAYS_MISSING,
+}  # fmt: skip
 
 
 def troubles(notes: Iterable[Note]) -> list[str]:
@@ -47,7 +51,7 @@ def troubles(notes: Iterable[Note]) -> list[str]:
     return [note.text for note in notes if note.kind in _TROUBLES]
 
 # %% ../../nbs/library/analysis/notes.ipynb #b16b5ebe
-_KEPT_WHOLE = {Kind.NO_ANTEX, Kind.CENTRE_OF_MASS, Kind.OTHER_MODEL, Kind.OWN_MODEL}
+_KEPT_WHOLE = {Kind.NO_ANTEX, Kind.CENTRE_OF_MASS, Kind.OTHER_MODEL, Kind.OWN_MODEL, Kind.NO_SISRE}
 _IN_GENERAL: dict[str, str] = {
     Kind.ANTENNAS_LACKING: "The ANTEX lacks satellites",
     Kind.NO_CLOCK: "Some rows are left out of clock and sisre",

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -122,11 +123,8 @@ class _Angles(TextDisplay):
 
     def _lines(self) -> list[str]:
         size = np.size(self.elevation)
-        shown = (
-            np.r_[:size]
-            if size <= _MOST_SHOWN
-            else np.r_[:_AT_EACH_END, size - _AT_EACH_END : size]
-        )
+        ends = np.r_[:_AT_EACH_END, size - _AT_EACH_END : size]
+        shown = ends if size > _MOST_SHOWN else np.arange(size)
         columns = self._columns(shown)
         texts: dict[str, Any] = {"sat": str, "time": time_text, "range": "{:,.0f}".format}
         cells = [map(texts.get(name, "{:.2f}".format), columns[name]) for name in columns]
@@ -190,8 +188,8 @@ def _receiver(receiver: ArrayLike, query: Query) -> Floats:
             "the receiver must be Earth-fixed X, Y, Z in metres; "
             "for latitude and longitude use gps.geodetic(lat, lon, height)"
         )
-    sizes = zip(place.shape[-2::-1], (*query.shape[::-1], *[1] * place.ndim), strict=False)
-    if any(places not in (1, answers) for places, answers in sizes):
+    last_first = zip_longest(place.shape[-2::-1], query.shape[::-1], fillvalue=1)
+    if any(places not in (1, answers) for places, answers in last_first):
         raise ValueError(
             f"the receiver has the shape {place.shape} and the answers {query.shape}: "
             "give one place, or one for each time"
