@@ -83,11 +83,11 @@ def _gap_notes(gaps: Gaps) -> list[Note]:
     return notes
 
 # %% ../../nbs/library/analysis/comparison.ipynb #800ee306
-def _no_sisre(table: pd.DataFrame, available: list[str], gaps: Gaps) -> list[Note]:
+def _no_sisre(table: pd.DataFrame, inputs: Inputs, gaps: Gaps) -> list[Note]:
     def systems_with(column: str) -> set[str]:
         return set(table["system"].array[table[column].notna().to_numpy()].unique())
 
-    satellites = Counter(sat[0] for sat in available)
+    satellites = Counter(sat[0] for sat in in_both(inputs) if sat in inputs.antennas.satellites)
     lacking = sorted(systems_with("sisre_orbit") - systems_with("sisre"))
     names = [system_name(letter) for letter in lacking if satellites[letter] > 1]
     text = f"No sisre for {some(names)}, for want of clock figures: {'; '.join(gaps.clocks.counts)}"
@@ -142,7 +142,7 @@ def measure(
         notes = [Note(Kind.NO_ANTEX, text)]
     else:
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
-        notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, in_both(inputs), gaps)
+        notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
     notes += _predicted(sp3) + _screened(nav, names) + _outliers(table)
     return Measurement(table, notes, z_by_block)
