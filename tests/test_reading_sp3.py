@@ -232,3 +232,91 @@ def test_many_satellites_and_velocities():
     sp3 = samples.sp3("example-c-2.sp3")
     line = re.search(rb"(?m)^VG01.*", samples.content("example-c-2.sp3"))[0]
     assert sp3.velocity(1, sp3.epochs[0]).tolist() == [float(x) / 10 for x in line.split()[1:4]]
+
+
+def relabelled(data, labels):
+    """The file with these texts as its epochs, in turn."""
+    labels = iter(labels)
+    return re.sub(rb"(?m)^\* .*", lambda _: b"*  " + next(labels).encode(), data)
+
+
+@pytest.mark.parametrize("scale", [b"UTC", b"GLO"])
+@pytest.mark.parametrize("step", [900, 1, 0.5])
+def test_a_leap_second_as_an_epoch(scale, step):
+    seconds = np.arange(-10, 10) * step  # from the start of the leap second
+    labels = []
+    for since in seconds.tolist():
+        utc = after(since - (since >= 0), np.datetime64("2017-01-01", "us")).astype("M8[us]").item()
+        second = 60 + since if 0 <= since < 1 else utc.second + utc.microsecond / 1e6
+        labels.append(f"{utc:%Y %m %d %H %M} {second:11.8f}")
+    gps.write_sp3(TRUTH, file := io.BytesIO(), times=after(seconds))
+    sp3 = read_sp3(relabelled(file.getvalue().replace(b"cc GPS", b"cc " + scale), labels))
+    leap = np.datetime64("2017-01-01T00:00:17", "ns")
+    assert (sp3.epochs == after(seconds, leap)).all()
+    assert (
+        distance(sp3.position(21, after(step / 2, leap)), TRUTH.position(21, after(step / 2)))
+        < 0.005
+    )
+    gps.write_sp3(sp3, again := io.BytesIO())
+    assert (read_sp3(again.getvalue()).epochs == sp3.epochs).all()
+
+
+@pytest.mark.parametrize(
+    "midnight",
+    [
+        b"2022  1  0 24  0  0",
+        b"2021 12 32  0  0  0",
+        b"2022  1  0 23 60  0",
+        b"2021 12 31 23 59 60",
+    ],
+)
+@pytest.mark.parametrize("scale", [b"cc GPS", b"cc UTC"])
+def test_fields_of_a_date_carry_over(midnight, scale):
+    plain = PLAIN.replace(b"cc GPS", scale)
+    odd = plain.replace(b"*  2022  1  1  0  0  0", b"*  " + midnight)
+    assert odd != plain and (read_sp3(odd, strict=True).epochs == read_sp3(plain).epochs).all()
+
+
+THREE = sp3_text([one for k in (1, 2, 3) for one in day(replace(G21, sat=k, m0=k))])
+NOON_EPOCH, *NOON_LINES = re.search(rb"(\*.*12  0  0.0*\n)(.*\n)(.*\n)(.*\n)", THREE).groups()
+NOON_BLOCK = NOON_EPOCH + b"".join(NOON_LINES)
+
+
+@pytest.mark.parametrize(
+    "part", [*NOON_LINES, NOON_EPOCH, NOON_BLOCK, THREE[THREE.index(NOON_BLOCK) : -len(b"EOF\n")]],
+    ids=["first line", "middle line", "last line", "epoch line", "epoch", "half the day"],
+)  # fmt: skip
+def test_what_is_repeated_is_read_once(part):
+    sp3 = read_sp3(THREE.replace(part, part * 2), strict=True)
+    assert sp3.to_dataframe().equals(read_sp3(THREE).to_dataframe()) and sp3.report.notes
+
+
+@pytest.mark.parametrize("line", NOON_LINES)
+def test_a_line_repeated_with_another_value_costs_no_other(line):
+    other = line[:4] + b"  15000.000000" + line[18:]
+    with pytest.warns(gps.OrbitWarning, match="twice"):
+        sp3 = read_sp3(THREE.replace(line, line + other))
+    assert sp3.to_dataframe().equals(read_sp3(THREE).to_dataframe())
+    with pytest.warns(gps.OrbitWarning, match="twice|off the orbit"):
+        assert read_sp3(THREE.replace(line, other + line)).to_dataframe().x.isna().sum() == 1
+
+
+@pytest.mark.parametrize("screen", [True, False])
+@pytest.mark.parametrize("filler", [0, -0.0, 999999.9, -999999.999999, 99999.999999, 9999.999999])
+def test_a_filler_is_no_clock(filler, screen):
+    text = b"%14.6f" % filler
+    everywhere = read_sp3(re.sub(rb"(?m)^(P.{45}).*", rb"\g<1>" + text, PLAIN), screen=screen)
+    once = read_sp3(PLAIN.replace(NOON_LINE, NOON_LINE[:46] + text), screen=screen)
+    assert everywhere.to_dataframe().clock.count() == 0 and once.to_dataframe().clock.count() == 95
+
+
+def test_a_zero_replaces_no_clock_of_another_file():
+    zeros = re.sub(rb"(?m)^(P.{45}).*", rb"\g<1>      0.000000", PLAIN)
+    assert read_sp3(PLAIN + zeros).clock(21, NOON) == read_sp3(PLAIN).clock(21, NOON)
+
+
+@pytest.mark.parametrize("drift", [1e-16, 1e-11])
+def test_a_clock_that_is_really_zero_is_kept(drift):
+    records = [replace(one, af0=drift * 7200 * k, af1=drift) for k, one in enumerate(day(), -6)]
+    sp3 = read_sp3(sp3_text(records))
+    assert sp3.clock(21, NOON) == 0 and sp3.to_dataframe().clock.count() == 96

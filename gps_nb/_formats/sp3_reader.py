@@ -6,27 +6,15 @@
 __all__ = ['read_sp3']
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #1c01bb30
-import datetime as dt
-import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Flags, Floats, Integers, groups, length
-from .._core.errors import FormatError, counted
+from .._core.arrays import Integers
+from .._core.errors import FormatError, counted, warn
 from .._core.report import Finding, Report, announce_damage
-from .._core.systems import satellite_name
-from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS, scale_to_gps
-from gps_nb._formats.columns import (
-    Columns,
-    column_texts,
-    fixed_numbers,
-    is_blank,
-    is_one_of,
-    quoted,
-    text_columns,
-)
 from gps_nb._formats.opening import (
     CUT_SHORT,
     MAX_BYTES,
@@ -36,283 +24,40 @@ from gps_nb._formats.opening import (
     sections,
     texts_of,
 )
+from .sp3_header import Sp3Header, read_sp3_header
+from .sp3_lines import Sp3Lines, report_strays
+from .sp3_values import read_table
 from .unpacking import Text
 from .._precise.orbits import PreciseOrbits
-from .._precise.table import FLAG_COLUMNS, Table, join_tables
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #0bdde9ec
-_SCALE = re.compile(r"(?m)^%c.{7}(\S{3})")
-_SCALE_ALIASES = {"CCC": "GPS", "BDS": "BDT"}
-_STRAY_HEADER_LINE = re.compile(r"(?m)^[^#+%/\s].*")
-
-
-def _time_scale(file: str, line: int, header: str, version: str, report: Report) -> str:
-    stray = _STRAY_HEADER_LINE.search(header)
-    if stray and version in "cd" and header.count("\n%c") < 2:
-        cause = f"{stray[0][:20]!r} may have named the time system; GPS time is assumed"
-        report.damaged.append(Finding(file, line + header.count("\n", 0, stray.start()), cause))
-    named = _SCALE.search(header)
-    if not named:
-        return "GPS"
-    scale = _SCALE_ALIASES.get(named[1].upper(), named[1].upper())
-    if scale not in (*SECONDS_BEHIND_GPS, *LEAPING_SCALES):
-        line += header.count("\n", 0, named.start())
-        raise FormatError(file, line, f"the time system {named[1]!r} is unknown")
-    return scale
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #36682a16
-_VERSION = 1
-_EPOCH_COUNT, _FRAME, _AGENCY = slice(32, 39), slice(46, 51), slice(56, 60)
-
-
-class _Header(NamedTuple):
-    epochs: int | None
-    scale: str
-    frame: str
-    agency: str
-    antenna_model: str
-
-
-def _read_header(file: str, line: int, data: bytes, report: Report) -> _Header:
-    header = data.decode("latin-1")
-    first = header.partition("\n")[0]
-    version = first[_VERSION]
-    if version not in "abcd ":
-        raise FormatError(file, line, f"SP3 version {version!r} is unknown; a to d are read")
-    count = re.fullmatch(r" *([0-9]+)", first.ljust(_EPOCH_COUNT.stop)[_EPOCH_COUNT])
-    model = re.search(r"PCV:(IGS\w+)", header, re.IGNORECASE)
-    return _Header(
-        epochs=int(count[1]) if count else None,
-        scale=_time_scale(file, line, header, version, report),
-        frame=first[_FRAME].strip(),
-        agency=first[_AGENCY].strip(),
-        antenna_model=model[1] if model else "",
-    )
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #3422743e
-class _Lines:
-    """The lines of a file from its first epoch on, and the way to report one."""
-
-    def __init__(self, file: str, first_line: int, data: bytes, report: Report) -> None:
-        self._file = file
-        self._first_line = first_line
-        self._report = report
-        self.columns = text_columns(data)
-        self.marks = self.columns[0]
-        self.epochs = np.flatnonzero(self.marks == ord("*"))
-        self.entries = np.flatnonzero((self.marks == ord("P")) | (self.marks == ord("V")))
-        with_e = np.flatnonzero(self.marks == ord("E"))
-        self.ends = with_e[column_texts(self.columns[:3, with_e]) == b"EOF"]
-
-    def fault(self, lines: Integers, cause: str) -> None:
-        """Report lines. The text of each takes the place of {} in `cause`."""
-        for line in lines.tolist():
-            reason = cause.format(quoted(self.columns, line))
-            self._report.damaged.append(Finding(self._file, self._first_line + line, reason))
-
-
-def _report_strays(lines: _Lines) -> None:
-    others = np.flatnonzero(~is_one_of(lines.marks, b"*PV/%"))
-    columns = lines.columns[:, others]
-    known = is_blank(columns) | ((columns[0] == ord("E")) & is_one_of(columns[1], b"PVO"))
-    strays = others[~known]
-    if len(lines.ends):
-        strays = strays[strays < lines.ends[-1]]
-    lines.fault(strays, "{} is no SP3 line")
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #c5151680
-_EPOCH = re.compile(rb"\* +(\d{4}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d?\d?\.\d*|\d\d?) *")
-_EPOCH_WIDTH = 40
-_START_OF_1970 = dt.date(1970, 1, 1).toordinal()
-_NO_DATE = -1
-
-
-def _reading(line: bytes) -> int:
-    """Nanoseconds since 1970 on an epoch line, on the file's time scale; or _NO_DATE."""
-    found = _EPOCH.fullmatch(line)
-    if not found:
-        return _NO_DATE
-    year, month, day, hour, minute = map(int, found.groups()[:5])
-    seconds = found[6]
-    if not (1970 < year <= 2200 and 1 <= month <= 12 and 1 <= day <= 32):
-        return _NO_DATE
-    if seconds == b"." or hour > 24 or minute > 60 or float(seconds) > 61:
-        return _NO_DATE
-    days = dt.date(year, month, 1).toordinal() - _START_OF_1970 + day - 1
-    minutes = (days * 24 + hour) * 60 + minute
-    return minutes * 60 * 10**9 + round(float(seconds) * 1e9)
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #01343027
-def _in_order(t: Integers) -> Flags:
-    """Which of these times to keep, so that they rise."""
-    keep = np.ones(len(t), bool)
-    earlier, this, later = t[:-2], t[1:-1], t[2:]
-    keep[1:-1] = ~((earlier < later) & ((this < earlier) | (this > later)))
-    kept = np.flatnonzero(keep)
-    latest_so_far = np.maximum.accumulate(t[kept])
-    keep[kept[1:]] = t[kept[1:]] > latest_so_far[:-1]
-    return keep
-
-
-def _epochs(lines: _Lines, scale: str) -> tuple[Integers, Flags]:
-    """The GPS time (ns) of each epoch line, and which are valid and in order."""
-    texts = column_texts(lines.columns[:_EPOCH_WIDTH, lines.epochs]).tolist()
-    readings = np.array([_reading(text) for text in texts], np.int64)
-    dated = readings != _NO_DATE
-    good = dated.copy()
-    good[dated] = _in_order(readings[dated])
-    lines.fault(lines.epochs[~dated], "{} is not a date; its positions are left out")
-    lines.fault(lines.epochs[dated & ~good], "{} is out of order, and is left out")
-    return scale_to_gps(readings.view("datetime64[ns]"), scale).view(np.int64), good
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #48167e6d
-_NO_SATELLITE = -1
-
-
-def _satellite_or_blank(start: bytes) -> str:
-    try:
-        return satellite_name(start[1:].decode("latin-1"))
-    except ValueError:
-        return ""
-
-
-def _satellites(lines: _Lines, entries: Integers) -> tuple[list[str], Integers]:
-    """The sorted names on these lines, and each line's place among them."""
-    starts = column_texts(lines.columns[:4].take(entries, axis=1))
-    # Four bytes sort far faster as one integer than as text.
-    distinct, which = np.unique(starts.view(np.uint32), return_inverse=True)
-    names = [_satellite_or_blank(start) for start in distinct.view("S4").tolist()]
-    listed = sorted(set(names) - {""})
-    places = [listed.index(name) if name else _NO_SATELLITE for name in names]
-    rows = np.array(places, np.int64)[which]
-    lines.fault(entries[rows == _NO_SATELLITE], "{} names no satellite")
-    return listed, rows
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #59c81acf
-class _Entries(NamedTuple):
-    """P and V lines, in the order of the file."""
-
-    line: Integers
-    epoch: Integers  # which of the epoch lines it comes under
-    row: Integers  # which of the satellites it names
-    is_position: Flags
-
-    def only(self, chosen: Flags) -> "_Entries":
-        return _Entries(
-            self.line[chosen], self.epoch[chosen], self.row[chosen], self.is_position[chosen]
-        )
-
-
-def _until_repeated(lines: _Lines, entries: _Entries) -> _Entries:
-    """The entries, without those of an epoch from its first repetition on."""
-    key = (entries.epoch, entries.row, entries.is_position)
-    slots = np.ravel_multi_index(key, [part.max() + 1 for part in key])  # one number for each key
-    repeated = np.ones(len(slots), bool)
-    repeated[np.unique(slots, return_index=True)[1]] = False  # the first in each slot
-    repeats = np.flatnonzero(repeated)
-    keep = np.ones(len(slots), bool)
-    for epoch, places in groups(entries.epoch[repeats]):
-        first = repeats[places[0]]
-        next_epoch = np.searchsorted(entries.epoch, epoch, "right")
-        keep[first:next_epoch] = False
-        cause = "{} comes twice in one epoch; the rest of it is left out"
-        lines.fault(entries.line[[first]], cause)
-    return entries.only(keep)
-
-
-def _entries(lines: _Lines, good_epochs: Flags) -> tuple[list[str], _Entries]:
-    """The satellites, and the entries that have a satellite and a time."""
-    at = lines.entries
-    satellites, rows = _satellites(lines, at)
-    epochs = np.searchsorted(lines.epochs, at) - 1
-    entries = _Entries(at, epochs, rows, lines.marks[at] == ord("P"))
-    entries = entries.only((rows != _NO_SATELLITE) & good_epochs[epochs])
-    return satellites, _until_repeated(lines, entries) if len(entries.line) else entries
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #8a6e3476
-_X, _Y, _Z, _CLOCK = 4, 18, 32, 46  # the columns at which the numbers start
-_NO_VALUE = 999_999  # and above
-_HUGE = 1e7  # a damaged number is held to this, so that its square cannot overflow
-_LEAST_RADIUS = 6300  # km
-
-
-def _vectors(lines: _Lines, at: Integers, columns: Columns, least: float) -> Floats:
-    """The three components in the `columns` of the lines `at`; NaN if missing or damaged."""
-    components = [fixed_numbers(columns[start:])[0] for start in (_X, _Y, _Z)]
-    vectors = np.clip(np.stack(components, axis=1), -_HUGE, _HUGE)
-    size = length(vectors)
-    missing = (size == 0) | (size >= _NO_VALUE)
-    damaged = ~missing & (np.isnan(size) | (size < least))
-    lines.fault(at[damaged], "{} has no three valid numbers in the columns for them")
-    vectors[missing | damaged] = np.nan
-    return vectors
-
-
-def _positions(lines: _Lines, at: Integers) -> tuple[Floats, Floats, Integers]:
-    """From P lines: positions (m), clocks (s) and flags."""
-    columns = lines.columns.take(at, axis=1)
-    kilometres = _vectors(lines, at, columns, _LEAST_RADIUS)
-    microseconds, bad = fixed_numbers(columns[_CLOCK:])
-    lines.fault(at[bad], "{} has no valid clock in the columns for it")
-    microseconds[np.abs(microseconds) >= _NO_VALUE] = np.nan
-    flags = np.zeros(len(at), np.int64)
-    for flag, (column, letter) in FLAG_COLUMNS.items():
-        flags[columns[column] == ord(letter)] |= flag
-    return kilometres * 1000, microseconds / 1e6, flags
-
-
-def _velocities(lines: _Lines, at: Integers) -> Floats:
-    """From V lines: velocities (m/s)."""
-    return _vectors(lines, at, lines.columns.take(at, axis=1), least=0) / 10
-
-# %% ../../nbs/library/formats/sp3_reader.ipynb #3a3b9aa4
-_USUAL_STEP = 900.0  # s: for a file of one epoch
-_MAX_PLACES_PER_ENTRY = 200  # keeps a file of ever new satellites from filling the memory
-
-
-def _usual_step(epochs: Integers) -> float:
-    """The median step (s); of two in the middle, the shorter."""
-    steps = np.sort(np.diff(epochs)) / 1e9
-    return float(steps[(len(steps) - 1) // 2]) if len(steps) else _USUAL_STEP
-
-
-def _table(lines: _Lines, scale: str) -> Table | None:
-    """The values, in m and s at GPS times; None if there are none."""
-    t, good = _epochs(lines, scale)
-    satellites, entries = _entries(lines, good)
-    places = len(satellites) * good.sum()
-    if not len(entries.line) or places > _MAX_PLACES_PER_ENTRY * len(lines.entries):
-        return None
-    table = Table.empty(satellites, t[good], _usual_step(t[good]))
-    column_of_epoch = np.cumsum(good) - 1
-
-    positions = entries.only(entries.is_position)
-    at = positions.row, column_of_epoch[positions.epoch]
-    table.positions[at], table.clocks[at], table.flags[at] = _positions(lines, positions.line)
-    if not entries.is_position.all():
-        velocities = entries.only(~entries.is_position)
-        at = velocities.row, column_of_epoch[velocities.epoch]
-        table.velocities[at] = _velocities(lines, velocities.line)
-    return table
+from .._precise.screening import Oddity, screen_table
+from .._precise.table import Table, join_tables
+from .._precise.verdicts import Action
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #bd9857c4
+class _Part(NamedTuple):
+    """One header of a file, its table, and the line of each entry."""
+
+    file: str
+    header: Sp3Header
+    table: Table
+    line_of: Integers
+
+
 def _last_epoch_is_short(data: bytes, epochs: int) -> bool:
     in_last = data.count(b"\nP", data.rfind(b"\n*"))
     in_others = data.count(b"\nP") - in_last
     return in_last == 0 or in_last < in_others // max(epochs - 1, 1)
 
 
-def _read_section(
-    file: str, line: int, data: bytes, report: Report
-) -> tuple[_Header, Table | None]:
-    """One header and its epochs, which start at this line of the file."""
+def _read_section(file: str, line: int, data: bytes, report: Report) -> _Part | None:
+    """One header and its epochs, which start at this line of the file; None if it has none."""
     header_size = data.find(b"\n*") + 1
+    header = read_sp3_header(file, line, data[:header_size] or data, report)
     if not header_size:
-        return _read_header(file, line, data, report), None
-    header = _read_header(file, line, data[:header_size], report)
-    lines = _Lines(file, line + data.count(b"\n", 0, header_size), data[header_size:], report)
-    _report_strays(lines)
-    table = _table(lines, header.scale)
+        return None
+    lines = Sp3Lines(file, line + data.count(b"\n", 0, header_size), data[header_size:], report)
+    report_strays(lines)
+    values = read_table(lines, header.scale)
 
     found, ended = len(lines.epochs), len(lines.ends) > 0
     if header.epochs is not None and header.epochs != found:
@@ -321,26 +66,28 @@ def _read_section(
             report.damaged.append(Finding(file, last_line(data, line), f"{CUT_SHORT}: {cause}"))
         else:
             report.notes.append(Finding(file, line, cause))
-    elif not ended and table is not None and _last_epoch_is_short(data, found):
+    elif not ended and values and _last_epoch_is_short(data, found):
         cause = f"{CUT_SHORT} in its last epoch"
         report.damaged.append(Finding(file, last_line(data, line), cause))
-    return header, table
+    if not values:
+        return None
+    table, line_of = values
+    return _Part(file, header, replace(table, broadcast=header.broadcast), line_of)
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #02647e26
-def _read_file(text: Text, report: Report) -> list[tuple[_Header, Table]]:
+def _read_file(text: Text, report: Report) -> list[_Part]:
     """The tables of one file. Adds to a report that may already tell of other files."""
     report.files.append(text.name)
     faults_before = len(report.damaged)
     starts = [found.start() for found in SP3_START.finditer(text.data)]
     parts = []
     for line, data in sections(text.data, starts):
-        header, table = _read_section(text.name, line, data, report)
-        if table is not None:
-            parts.append((header, table))
+        if part := _read_section(text.name, line, data, report):
+            parts.append(part)
     faults = sorted(report.damaged[faults_before:], key=lambda fault: fault.line or 0)
     report.damaged[faults_before:] = faults
 
-    if not parts or (faults and all(np.isnan(table.positions).all() for _, table in parts)):
+    if not parts or (faults and all(np.isnan(part.table.positions).all() for part in parts)):
         first = faults[0] if faults else Finding(text.name, 1, "the file has a header only")
         advice = "no position could be read: download the original file again"
         raise FormatError(text.name, first.line, f"{first.reason}; {advice}")
@@ -349,27 +96,62 @@ def _read_file(text: Text, report: Report) -> list[tuple[_Header, Table]]:
     return parts
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #187e7359
+def _finding(oddity: Oddity, joined: Table, parts: list[_Part]) -> Finding:
+    here = oddity.row, oddity.columns[0]
+    sat, t = joined.satellites[oddity.row], joined.epochs[oddity.columns[0]]
+    sources = []
+    for file, _, table, line_of in parts:
+        if sat in table.satellites and t in table.epochs:
+            at = table.satellites.index(sat), np.searchsorted(table.epochs, t)
+            alike = np.sum(table.positions[at] == joined.positions[here])
+            sources.append((alike, table.clocks[at] == joined.clocks[here], file, int(line_of[at])))
+    file, line = max(sources)[2:]
+    return Finding(file, line, oddity.verdict.reason, sat, t.astype("datetime64[ns]"))
+
+
+def _screened(joined: Table, parts: list[_Part], report: Report) -> Table:
+    """The table, screened. Reports all that is found, and warns once of what is alarming."""
+    table, oddities = screen_table(joined)
+    alarming = []
+    for oddity in sorted(oddities, key=lambda oddity: (oddity.columns[0], oddity.row)):
+        finding = _finding(oddity, joined, parts)
+        (report.screened if oddity.verdict.action is Action.DROP else report.notes).append(finding)
+        if oddity.verdict.alarming:
+            alarming.append(finding)
+    if alarming:
+        more = f", and {len(alarming) - 1:,} more (see .report)" if len(alarming) > 1 else ""
+        left_out = "; wrong values are left out" if report.screened else ""
+        remedy = "get a sound copy of the file, or take it as it is with screen=False"
+        warn(f"{alarming[0]}{more}{left_out}: {remedy}")
+    return table
+
+# %% ../../nbs/library/formats/sp3_reader.ipynb #5b13218e
 def _listed(names: Iterable[str]) -> str:
     return ", ".join(sorted(set(names) - {""}))
 
 
-def read_sp3(source: Sources, *, strict: bool = False, max_bytes: int = MAX_BYTES) -> PreciseOrbits:
+def read_sp3(
+    source: Sources, *, screen: bool = True, strict: bool = False, max_bytes: int = MAX_BYTES
+) -> PreciseOrbits:
     """Read SP3 orbits from a path, an open file, or a list of them. Epochs become GPS time.
 
     Compression and encoding are found from the content. Damaged lines are left out with a
     warning, or with `strict=True` raise `FormatError`. `max_bytes` limits each unpacked file.
+
+    A position, velocity or clock that contradicts its neighbours is left out with a warning, and
+    an unflagged manoeuvre or jump is flagged; `.report` lists them. `screen=False` does neither.
     """
     report = Report()
-    parts: list[tuple[_Header, Table]] = []
+    parts: list[_Part] = []
     for text in texts_of("sp3", source, max_bytes):
         parts += _read_file(text, report)
-    headers, tables = zip(*parts, strict=True)
+    table, headers = join_tables([part.table for part in parts]), [part.header for part in parts]
+    announce_damage(report, strict, counted(len(table.epochs), "epoch"))
     sp3 = PreciseOrbits(
-        join_tables(tables),
+        _screened(table, parts, report) if screen else table,
         frame=_listed(header.frame for header in headers),
         agency=_listed(header.agency for header in headers),
         antenna_model=_listed(header.antenna_model for header in headers),
     )
-    announce_damage(report, strict, counted(len(sp3.epochs), "epoch"))
     sp3.report = report
     return sp3

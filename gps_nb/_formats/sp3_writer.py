@@ -66,7 +66,8 @@ def _header(table: Table, mode: str, precise: PreciseOrbits | None) -> Iterator[
     """The header for a table that was made from these precise orbits, or from broadcast ones."""
     origin, model = "WGS84 BCT     ", ""
     if precise is not None:
-        origin = f"{_word(precise.frame, 5):5} FIT {_word(precise.agency, 4):>4}"
+        kind = "BCT" if interpolator_of(precise).table.broadcast else "FIT"
+        origin = f"{_word(precise.frame, 5):5} {kind} {_word(precise.agency, 4):>4}"
         model = _word(precise.antenna_model, 20)
     systems = {sat[0] for sat in table.satellites}
     system = systems.pop() if len(systems) == 1 else "M"

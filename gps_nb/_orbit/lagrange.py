@@ -6,33 +6,38 @@
 __all__ = ['lagrange_weights', 'window_start']
 
 # %% ../../nbs/book/15_interpolation.ipynb #4b3e5fe2
+from math import comb
+
 import numpy as np
 
 from .._core.arrays import Floats, Integers
 
 # %% ../../nbs/book/15_interpolation.ipynb #403fe41c
-def _running_products(factors: Floats, derivative: bool) -> tuple[Floats, Floats]:
-    """The product of the rows before each row, and its derivative if each row's is 1."""
-    product, slope = np.ones_like(factors), np.zeros_like(factors)
+def _running_products(factors: Floats, derivative: int) -> list[Floats]:
+    """The product of the rows before each row, and its derivatives if each row's slope is 1."""
+    products = [np.ones_like(factors), *(np.zeros_like(factors) for _ in range(derivative))]
     for j in range(1, len(factors)):
-        product[j] = product[j - 1] * factors[j - 1]
-        if derivative:
-            slope[j] = slope[j - 1] * factors[j - 1] + product[j - 1]
-    return product, slope
+        for order, product in enumerate(products):
+            product[j] = product[j - 1] * factors[j - 1]
+            if order:
+                product[j] += order * products[order - 1][j - 1]
+    return products
 
 
 def lagrange_weights(
-    times: Integers, start: Integers, t: Integers, count: int, derivative: bool = False
+    times: Integers, start: Integers, t: Integers, count: int, derivative: int = 0
 ) -> Floats:
     """Equation (15.2): for each `t` (ns), the weights of `count` `times` from its `start` on.
 
-    With `derivative`, the weights give the rate per second.
+    With a `derivative` of 1 the weights give the rate per second, and with 2 the rate of that.
     """
     offsets = np.arange(count)[:, None]
     factors = (t - times[start + offsets]) / 10**9
-    left, left_slope = _running_products(factors, derivative)
-    right, right_slope = (part[::-1] for part in _running_products(factors[::-1], derivative))
-    numerators = left_slope * right + left * right_slope if derivative else left * right
+    left = _running_products(factors, derivative)
+    right = [part[::-1] for part in _running_products(factors[::-1], derivative)]
+    numerators = left[0] * right[derivative]
+    for order in range(1, derivative + 1):
+        numerators += comb(derivative, order) * left[order] * right[derivative - order]
     windows, which = np.unique(start, return_inverse=True)
     nodes = times[windows + offsets]
     gaps = (nodes[:, None] - nodes) / 10**9

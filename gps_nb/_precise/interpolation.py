@@ -20,7 +20,7 @@ from .table import CLOCK_EVENT, MANOEUVRE, Table
 FINE, OUTSIDE, GAP, TOO_FEW = range(4)
 REASONS = {
     OUTSIDE: "outside the file's span for the satellite",
-    GAP: "in a gap, or across a flagged manoeuvre or clock event",
+    GAP: "in a gap, or across a flagged manoeuvre or clock event, or by a fault that .report lists",
     TOO_FEW: "too few or too distant epochs to interpolate",
 }
 
@@ -49,7 +49,9 @@ class Plan(NamedTuple):
 def _plan(table: Table, row: int, nodes: Integers, flag: int, points: int) -> Plan:
     whole = len(nodes) == len(table.epochs) and table.regular[row]
     breaks = nodes[:0] if whole else np.flatnonzero(~table.unbroken(row, nodes, flag)) + 1
-    return Plan(nodes.tobytes(), np.concatenate([[0], breaks, [len(nodes)]]).tobytes(), points)
+    starts = np.concatenate([[0], breaks, [len(nodes)]])
+    # NumPy's own indices have 32 bits on some platforms.
+    return Plan(nodes.astype(np.int64).tobytes(), starts.astype(np.int64).tobytes(), points)
 
 
 def clock_plan(table: Table, row: int) -> Plan:
@@ -97,12 +99,12 @@ _WINDOWS_AT_ONCE = 16
 
 
 def interpolate(
-    plan: Plan, epochs: Integers, values: Floats, t: Integers, derivative: bool = False,
+    plan: Plan, epochs: Integers, values: Floats, t: Integers, derivative: int = 0,
     fewer: int = 0,
 ) -> tuple[Floats, Integers]:  # fmt: skip
     """Values of (epoch, column) at times in ns, and for each time FINE or a reason.
 
-    `derivative` gives the rate per second. `fewer` takes that many points out of each window.
+    `derivative` is how often to differentiate, per second. `fewer` takes points out of each window.
     """
     nodes = plan.nodes
     times, result = epochs[nodes], np.empty((len(t), values.shape[1]))

@@ -30,13 +30,13 @@ def _together(
     sources: Sources, names: list[str], t: Integers, quantity: str, fewer: int, missing: Missing
 ) -> Iterator[tuple[list[int], slice, Floats]]:
     """Which satellites, which of the times (ns), and their values as (time, satellite, axis)."""
-    sharing: dict[tuple[Plan, bool], dict[int, Floats]] = {}
+    sharing: dict[tuple[Plan, int], dict[int, Floats]] = {}
     for k, sat in enumerate(names):
         if source := sources.find(sat, quantity):
             sharing.setdefault((source.plan, source.derivative), {})[k] = source.values
         else:
             missing.add(absent(quantity), sat, t)
-            yield [k], slice(None), np.full((1, 1, 1 if quantity == "clock" else 3), np.nan)
+            yield [k], slice(None), np.full((len(t), 1, 1 if quantity == "clock" else 3), np.nan)
     epochs = sources.table.epochs
     for (plan, derivative), members in sharing.items():
         columns = np.concatenate(list(members.values()), axis=1)
@@ -83,7 +83,7 @@ class Interpolator:
         return SingleAnswers(self._sources)
 
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
-        """Position, velocity, clock or relativistic clock (m, s), with `fewer` points a window."""
+        """A quantity such as position or relativistic clock (m, s), with `fewer` points a window."""
         small = query.small if query.paired else query.size <= _SMALL_GRID
         if small and not fewer:
             return one_by_one(query, quantity, self.singles.answer, missing)

@@ -46,7 +46,10 @@ class _Tabulated(TextDisplay):
         return self._table.epochs.astype("datetime64[ns]")
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each satellite and epoch with a value: m, m/s and s, at GPS times."""
+        """A row for each satellite and epoch with a value: m, m/s and s, at GPS times.
+
+        `manoeuvre` and `clock_event` are the file's flags, and the jumps that screening found.
+        """
         import pandas as pd
 
         table = self._table
@@ -88,6 +91,13 @@ class PreciseOrbits(_Tabulated):
     def velocity(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
         """Earth-fixed velocity (m/s), from the file's V records or else from its positions."""
         return self._answer("velocity", sat, t, paired)
+
+    def acceleration(self, sat: SatLike, t: TimeLike, *, paired: bool = False) -> Floats:
+        """Acceleration in the turning Earth-fixed frame (m/s²): the rate of `velocity`.
+
+        A file's rounding limits it, to about 3 mm over the square of the step in seconds.
+        """
+        return self._answer("acceleration", sat, t, paired)
 
     def clock(
         self, sat: SatLike, t: TimeLike, *, relativity: bool = False, paired: bool = False

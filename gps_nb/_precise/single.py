@@ -28,13 +28,13 @@ def weight_polynomials(nodes: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _matrix(offsets: bytes, derivative: bool) -> tuple[Floats, float]:
+def _matrix(offsets: bytes, derivative: int) -> tuple[Floats, float]:
     """From values at nodes (ns from the interval's start) to coefficients; and the unit (ns)."""
     nodes = np.frombuffer(offsets, np.int64)
     unit = float(np.diff(nodes).mean())
     matrix = weight_polynomials(nodes / unit)
-    if derivative:
-        powers = np.arange(len(nodes) - 1, 0, -1)
+    for _ in range(derivative):
+        powers = np.arange(len(matrix) - 1, 0, -1)
         matrix = matrix[:-1] * powers[:, None] * (1e9 / unit)
     return matrix, unit
 
@@ -54,9 +54,9 @@ _KEPT = 600  # pieces: the intervals and nodes of a day at five minutes
 
 
 class Track:
-    """Values of (node, component), or with `derivative` their rates, at one time after another."""
+    """Values of (node, component), or a `derivative` of them, at one time after another."""
 
-    def __init__(self, slots: Slots, values: Floats, derivative: bool) -> None:
+    def __init__(self, slots: Slots, values: Floats, derivative: int) -> None:
         self._slots, self._values, self._derivative = slots, values, derivative
         self._edges, self._is_vector = slots.edges, values.shape[1] == 3
         self._pieces: dict[int, Piece] = {}

@@ -15,16 +15,19 @@ from .interpolation import Plan, clock_plan, orbit_plan
 from .table import Table
 
 # %% ../../nbs/library/precise/sources.ipynb #78f82875
+_DERIVATIVES = {"position": 0, "velocity": 1, "acceleration": 2}
+
+
 class Source(NamedTuple):
-    """Earth-fixed values (m, s), their plan, and whether it is their rate that is wanted."""
+    """Earth-fixed values (m, s), their plan, and which derivative of them is wanted."""
 
     plan: Plan
-    derivative: bool
+    derivative: int
     values: Floats  # of (epoch, component)
 
 
 class Sources:
-    """Finds the source of each satellite's position, velocity or clock."""
+    """Finds the source of each satellite's position, velocity, acceleration or clock."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -42,10 +45,11 @@ class Sources:
         if not plan.node_bytes:
             return None
         if clock:
-            return Source(plan, False, table.clocks[row, :, None])
-        if quantity == "velocity" and not np.isnan(table.velocities[row, plan.nodes]).any():
-            return Source(plan, False, table.velocities[row])
-        return Source(plan, quantity == "velocity", table.positions[row])
+            return Source(plan, 0, table.clocks[row, :, None])
+        derivative = _DERIVATIVES[quantity]
+        if derivative and not np.isnan(table.velocities[row, plan.nodes]).any():
+            return Source(plan, derivative - 1, table.velocities[row])
+        return Source(plan, derivative, table.positions[row])
 
 
 def absent(quantity: str) -> str:

@@ -8,7 +8,7 @@ __all__ = ['CLOCK_EVENT', 'CLOCK_PREDICTED', 'MANOEUVRE', 'ORBIT_PREDICTED', 'FL
 
 # %% ../../nbs/library/precise/table.ipynb #3149680b
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,7 @@ class Table:
     clocks: Floats
     flags: Integers
     steps: Floats  # the usual spacing (s) of the file from which each entry came
+    broadcast: bool = False  # whether it holds tabulated broadcast orbits
 
     @staticmethod
     def empty(satellites: list[str], epochs: Integers, step: float) -> "Table":
@@ -112,4 +113,4 @@ def join_tables(tables: Sequence[Table]) -> Table:
     joined = Table.empty(satellites, epochs, 0.0)
     for table in sorted(tables, key=lambda table: (table.epochs[0], len(table.epochs))):
         _lay_in(joined, table)
-    return joined
+    return replace(joined, broadcast=any(table.broadcast for table in tables))
