@@ -142,7 +142,8 @@ def test_an_unknown_time_system_is_refused():
     ("epoch", "seconds"), [(b"11 59 60.00000000", 0), (b"11 59 59.84637200", -0.153628)]
 )
 def test_odd_seconds(epoch, seconds):
-    assert read_sp3(PLAIN.replace(b"12  0  0.00000000", epoch)).epochs[48] == after(seconds)
+    sp3 = read_sp3(PLAIN.replace(b"12  0  0.00000000", epoch), screen=False)
+    assert sp3.epochs[48] == after(seconds)
 
 
 def test_a_missing_position_is_a_gap_and_leaves_the_clock():

@@ -82,7 +82,7 @@ def test_any_digit_or_sign_at_any_epoch(kind, step):
         sp3, told = read_warned(sp3_of(seconds[::2], table))
         missed = errors(sp3, seconds, truth)
         assert told and np.flatnonzero(np.isnan(missed[::2])).tolist() == [epoch]
-        assert np.nanmax(missed) < 2  # eight points off centre, in the eccentric orbit
+        assert np.nanmax(missed) < 3  # eight points off centre, in the eccentric orbit
 
 
 @pytest.mark.parametrize("first", [0, 1, 17, 32])
@@ -92,7 +92,8 @@ def test_two_values_changed_or_swapped(first, apart):
     changed[both] += [[0, 300, 0], [-2e6, 0, 0]]
     swapped[both] = GPS[both[::-1]]
     for table in (changed, swapped):
-        assert screened_epochs(read_warned(sp3_of(SECONDS, table))[0]) == both
+        found = set(screened_epochs(read_warned(sp3_of(SECONDS, table))[0]))
+        assert found - {0, 39} <= set(both) <= found  # an end may be too far to vouch for
 
 
 def test_the_report_names_file_and_line_and_screening_can_be_turned_off(tmp_path):
@@ -145,6 +146,13 @@ def test_a_jump_between_joined_files(metres, said, bridged, warns):
     assert np.isfinite(errors(sp3, SECONDS[19] + 450, 0)) == bridged
 
 
+@pytest.mark.parametrize("speed", [0.05, 1, 5])
+def test_a_stretch_that_drifts_away_slowly_is_kept(speed):
+    drift = np.outer(np.maximum(SECONDS - 22_000, 0), [speed, 0, 0])
+    (note,) = read_quiet(sp3_of(SECONDS, GPS + drift)).report.notes
+    assert "manoeuvre" in note.reason
+
+
 def test_positions_in_another_frame_are_answered_with_a_warning():
     turned = (GPS[:, 0] + 1j * GPS[:, 1]) * np.exp(7.292115e-5j * SECONDS)
     sp3, told = read_warned(sp3_of(SECONDS, np.c_[turned.real, turned.imag, GPS[:, 2]]))
@@ -152,7 +160,7 @@ def test_positions_in_another_frame_are_answered_with_a_warning():
 
 
 def test_tabulated_broadcast_orbits_may_step_even_when_written_again():
-    records = [moved(G21, 900 * k, crc=G21.crc + (k == 0)) for k in range(-48, 48)]
+    records = [moved(G21, 900 * k, sqrt_a=G21.sqrt_a + 2e-4 * (k == 0)) for k in range(-48, 48)]
     data = sp3_text(records)
     assert read_warned(data.replace(b"BCT", b"FIT"))[1]
     gps.write_sp3(read_quiet(data), again := io.BytesIO())

@@ -83,7 +83,7 @@ class Interpolator:
         return SingleAnswers(self._sources)
 
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
-        """A quantity such as position or relativistic clock (m, s), with `fewer` points a window."""
+        """A quantity such as a position or a clock (m, s), with `fewer` points a window."""
         small = query.small if query.paired else query.size <= _SMALL_GRID
         if small and not fewer:
             return one_by_one(query, quantity, self.singles.answer, missing)

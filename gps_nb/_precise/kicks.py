@@ -40,8 +40,8 @@ def kicks(seconds: Floats, path: Floats) -> Floats:
 
 # %% ../../nbs/library/precise/kicks.ipynb #4dca21ec
 WINDOW = 5  # epochs
-_TIMES_USUAL = 4
-_SHORT = 60  # windows
+_TIMES_USUAL = 5
+_SLOW = 0.3  # the roughness of the roughness, as a share of it; a wrong value gives over 1
 _WIDEST = 0.45  # rad a step: beyond it nothing is interpolated, and nothing is judged
 
 
@@ -55,7 +55,7 @@ def roughness(seconds: Floats, kick: Floats) -> Floats:
 
 
 def _usual(values: Floats) -> float:
-    return float(np.sort(values)[(len(values) - 1) // (4 if len(values) < _SHORT else 2)])
+    return float(np.sort(values)[(len(values) - 1) // 4])
 
 
 def _usual_kick(seconds: Floats, kick: Floats) -> float:
@@ -71,10 +71,25 @@ def _error_of_the_rule(seconds: Floats, path: Floats) -> Floats:
     return np.where(widest > _WIDEST, np.inf, error)
 
 
+def _greatest_around(values: Floats, reach: int) -> Floats:
+    return np.asarray(sliding_window_view(np.pad(values, reach), 2 * reach + 1).max(axis=1))
+
+
+def _slow_roughness(seconds: Floats, kick: Floats) -> Floats:
+    rough = roughness(seconds, kick)
+    if len(rough) < WINDOW:
+        return np.zeros_like(rough)
+    bends = length(np.diff(kick, 4, axis=0)) * _mean_steps(seconds)[1:-1] ** 2
+    level = _greatest_around(rough, 2)
+    is_slow = _greatest_around(np.pad(bends, 1, constant_values=np.inf), 1) < _SLOW * level
+    return _greatest_around(level * is_slow, WINDOW + 1)  # as far as across a fault
+
+
 def allowed_roughness(seconds: Floats, path: Floats, kick: Floats, floor: float) -> Floats:
     """The roughness (m) that each window of one satellite may have if it is right."""
     usual = min(_usual(roughness(seconds, kick)), _usual_kick(seconds, kick))
-    return np.maximum(_error_of_the_rule(seconds, path), max(floor, _TIMES_USUAL * usual))
+    local = np.maximum(_error_of_the_rule(seconds, path), 1.5 * _slow_roughness(seconds, kick))
+    return np.maximum(local, max(floor, _TIMES_USUAL * usual))
 
 # %% ../../nbs/library/precise/kicks.ipynb #3dc98b68
 _GREAT_KICK = 300.0  # m: ten times what uneven gravity does to the lowest orbits in five minutes

@@ -110,7 +110,8 @@ def _pushes(run: _Run, upset: _Upset) -> Floats:
     usual = run.kick[calm]
     if _alike(run, first - 1, last + 1, allowed):  # not so if an engine runs on one side
         usual = np.linspace(run.kick[first - 1], run.kick[last + 1], last - first + 3)[1:-1]
-    return (run.kick[first : last + 1] - usual) * np.diff(run.seconds[first : last + 2])[:, None]
+    steps = np.diff(run.seconds[first : last + 2])[:, None]
+    return np.asarray((run.kick[first : last + 1] - usual) * steps)
 
 
 def _verdicts(run: _Run, upset: _Upset) -> list[Verdict]:
