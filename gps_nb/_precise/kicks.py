@@ -93,12 +93,13 @@ def allowed_roughness(seconds: Floats, path: Floats, kick: Floats, floor: float)
 
 # %% ../../nbs/library/precise/kicks.ipynb #3dc98b68
 _GREAT_KICK = 300.0  # m: ten times what uneven gravity does to the lowest orbits in five minutes
+_FEWEST = 8  # epochs
 
 
 def is_no_orbit(seconds: Floats, path: Floats, kick: Floats) -> bool:
     """Whether gravity fails to explain most of one satellite's path."""
     limit = max(_GREAT_KICK, 100 * _error_of_the_rule(seconds, path).max())
-    return bool(_usual_kick(seconds, kick) > limit)
+    return len(seconds) >= _FEWEST and bool(_usual_kick(seconds, kick) > limit)
 
 # %% ../../nbs/library/precise/kicks.ipynb #fdcc2759
 _CORRECTIONS = 5  # each gains a factor of 30 or more
