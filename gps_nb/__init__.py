@@ -19,7 +19,7 @@ if _TYPE_CHECKING:
     from ._broadcast.explanation import Explanation
     from ._broadcast.orbits import BroadcastOrbits
     from ._data.example import example
-    from ._data.fetch import DayFiles, fetch, fetch_antex
+    from ._data.fetch import DayFiles, fetch, fetch_antex, fetch_nav
     from ._data.samples import sample
     from ._core.errors import DataUnavailableError, FormatError, OrbitWarning
     from ._formats.antex_reader import read_antex
@@ -59,6 +59,7 @@ _HOMES = {
     "example": "_data.example",
     "fetch": "_data.fetch",
     "fetch_antex": "_data.fetch",
+    "fetch_nav": "_data.fetch",
     "fit": "_analysis.fit",
     "geodetic": "_analysis.observer",
     "look_angles": "_analysis.observer",
@@ -73,9 +74,9 @@ __all__ = [
     "Antennas", "BroadcastOrbits", "Check", "Comparison", "DataUnavailableError", "DayFiles",
     "Diagnosis", "Dilution", "Ephemeris", "Explanation", "Finding", "Fit", "FormatError",
     "LookAngles", "OrbitWarning", "PreciseOrbits", "Report", "SpanComparison", "StateVector",
-    "check", "compare", "compare_days", "diagnose", "example", "fetch", "fetch_antex", "fit",
-    "geodetic", "look_angles", "read_antex", "read_nav", "read_sp3", "sample", "steps", "time",
-    "write_nav", "write_sp3",
+    "check", "compare", "compare_days", "diagnose", "example", "fetch", "fetch_antex", "fetch_nav",
+    "fit", "geodetic", "look_angles", "read_antex", "read_nav", "read_sp3", "sample", "steps",
+    "time", "write_nav", "write_sp3",
 ]
 
 

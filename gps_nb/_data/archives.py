@@ -8,9 +8,10 @@ __all__ = ['LATENCY', 'Latency', 'Candidate', 'candidates', 'antex_candidates']
 # %% ../../nbs/library/data/archives.ipynb #5b896b2f
 import datetime as dt
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from .._core.systems import MESSAGES, message_name
 from .._core.timescales import FIRST_SUNDAY
 
 # %% ../../nbs/library/data/archives.ipynb #0d9c2f5f
@@ -31,6 +32,7 @@ _PLACES = [
     ("nav", "both", "BRDC00IGS_R_{start}_01D_MN.rnx.gz", [_BKG_NAV]),
     ("nav", "both", "BRDM00DLR_S_{start}_01D_MN.rnx.gz", [_BKG_NAV]),
     ("nav", "both", "BRDC00WRD_R_{start}_01D_MN.rnx.gz", [_BKG_NAV]),
+    ("nav", "both", "BRD400DLR_S_{start}_01D_MN.rnx.gz", [_BKG_NAV]),
     ("nav", "both", "brdc{ddd}0.{yy}n.gz", [_NOAA]),
     ("nav", "both", "auto{ddd}0.{yy}n.Z", [_SOPAC + "rinex/{yyyy}/{ddd}/"]),
     ("final", "both", "COD0MGXFIN" + _5M, [_AIUB + "CODE_MGEX/CODE/{yyyy}/"]),
@@ -89,7 +91,12 @@ class Candidate(NamedTuple):
     urls: list[str]
 
 
-def candidates(product: str, day: dt.date, mirrors: Sequence[str] | None) -> list[Candidate]:
+def candidates(
+    product: str,
+    day: dt.date,
+    mirrors: Sequence[str] | None,
+    message: str | Mapping[str, str] | None = None,
+) -> list[Candidate]:
     """The files of a day for "nav", "final", "rapid" or "ultra", the preferred one first."""
     days = (day - FIRST_SUNDAY.date()).days
     week, weekday = divmod(days, 7)
@@ -107,6 +114,10 @@ def candidates(product: str, day: dt.date, mirrors: Sequence[str] | None) -> lis
         if kind == product and when in (era, "both"):
             name = template.format(**fields)
             found.append(Candidate(name, _urls(name, folders, fields, mirrors)))
+    asked = message.values() if isinstance(message, Mapping) else [message]
+    modern = {name for (_, name), rules in MESSAGES.items() if not rules.legacy}
+    if modern & set(map(message_name, asked)) and product == "nav":
+        return [file for file in found if file.name.startswith("BRD4")]
     return found
 
 # %% ../../nbs/library/data/archives.ipynb #4217264a
