@@ -1,17 +1,24 @@
 # Each target sets up .venv on first use. `make PYTHON=python3.13 ...` chooses the interpreter.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+LOWEST := .venv-lowest
+PIP := -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python $(PIP) --constraint constraints.txt
+PYTEST := -m pytest --quiet --numprocesses auto --dist worksteal
 REQUIREMENTS := settings.ini pyproject.toml constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lab book bench faults sync export lint
+.PHONY: demo test test-lowest lab book bench faults sync export lint
 
 demo: .venv/has-base
 	$(BIN)/gps-nb example --plot g21.png
 
 test: .venv/has-all
-	GPS_NB_OFFLINE=1 $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+	GPS_NB_OFFLINE=1 $(BIN)/python $(PYTEST)
+
+# The product's tests, on the lowest versions that settings.ini allows. Those need Python 3.11.
+test-lowest: $(LOWEST)/has-all
+	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $$($(LOWEST)/bin/python -m tools.lowest tests)
 
 lab: .venv/has-all
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/book/00_overview.ipynb
@@ -50,3 +57,10 @@ $(BIN)/python:
 .venv/has-all: $(REQUIREMENTS) | $(BIN)/python
 	$(INSTALL) --editable '.[lab,docs,dev]'
 	@touch $@ .venv/has-base
+
+$(LOWEST)/has-all: $(REQUIREMENTS) tools/lowest.py
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11) and "the lowest versions need Python 3.11: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m tools.lowest pins > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python $(PIP) --constraint $(LOWEST)/pins.txt --editable '.[test]'
+	@touch $@

@@ -25,6 +25,7 @@ settings = ConfigParser(interpolation=None)
 settings.read(ROOT / "settings.ini", encoding="utf-8")
 metadata = settings["metadata"]
 requirements = {name: text.strip().splitlines() for name, text in settings["requirements"].items()}
+requirements["dev"] += requirements["test"]
 setup(
     description=metadata["description"],
     license_expression=metadata["license"],

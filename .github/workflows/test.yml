@@ -14,19 +14,20 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.13", "3.14"]
     env:
       GPS_NB_CACHE: ${{ github.workspace }}/build/cache
       GPS_NB_DATA: ${{ github.workspace }}/build/cache
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: build/cache
           key: samples-${{ hashFiles('gps_nb/_data/samples.tsv') }}
       - run: make demo
       - run: .venv/bin/gps-nb fetch --samples
-      - run: .ci/run
+      - name: All checks, and on Python 3.11 the lowest declared versions too
+        run: .ci/run

@@ -29,13 +29,15 @@ def plain_name(name: str) -> str:
     return re.sub(r"(\.(gz|z|zip|bz2|rnx))+$", "", name.lower())
 
 # %% ../../nbs/library/data/folders.ipynb #b518d935
-def data_files() -> dict[str, Path]:
-    """The files under GPS_NB_DATA, at any depth, by exact and by plain name."""
+def data_files(but: Path | None = None) -> dict[str, Path]:
+    """The files under GPS_NB_DATA, at any depth `but` in one folder, by exact and by plain name."""
     root = os.environ.get("GPS_NB_DATA")
     if not root:
         return {}
     walk = os.walk(Path(root).expanduser(), followlinks=True)
-    paths = [Path(folder, name) for folder, _, names in walk for name in names]
+    left_out = but.resolve() if but else None
+    folders = [(folder, names) for folder, _, names in walk if Path(folder).resolve() != left_out]
+    paths = [Path(folder, name) for folder, names in folders for name in names]
     paths.sort(reverse=True)  # in a dict the last entry of a name stands
     by_plain_name = {plain_name(path.name): path for path in paths}
     return by_plain_name | {path.name: path for path in paths}

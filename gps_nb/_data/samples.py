@@ -34,8 +34,8 @@ def cached_days() -> list[Path]:
     return [folder / name for name in _day_names() if (folder / name).exists()]
 
 # %% ../../nbs/library/data/samples.ipynb #a2c6fe84
-def _check_sum(checksum: str, path: Path) -> None:
-    if hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
+def _check_sum(checksum: str, data: bytes) -> None:
+    if hashlib.sha256(data).hexdigest() != checksum:
         raise DataUnavailableError("its checksum is wrong")
 
 
@@ -54,7 +54,7 @@ def sample(name: str) -> Path:
     path = cache_folder("samples") / name
     if path.exists():
         try:
-            _check_sum(checksum, path)
+            _check_sum(checksum, path.read_bytes())
             return path
         except DataUnavailableError:
             path.unlink(missing_ok=True)
