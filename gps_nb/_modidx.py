@@ -1198,6 +1198,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'gps_nb._data.search.Search': ('library/data/search.html#search', 'gps_nb/_data/search.py'),
                                      'gps_nb._data.search.Search.__init__': ( 'library/data/search.html#search.__init__',
                                                                               'gps_nb/_data/search.py'),
+                                     'gps_nb._data.search.Search.cause': ( 'library/data/search.html#search.cause',
+                                                                           'gps_nb/_data/search.py'),
                                      'gps_nb._data.search.Search.downloaded': ( 'library/data/search.html#search.downloaded',
                                                                                 'gps_nb/_data/search.py'),
                                      'gps_nb._data.search.Search.error': ( 'library/data/search.html#search.error',

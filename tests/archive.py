@@ -3,6 +3,7 @@
 import gzip
 import threading
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -40,7 +41,11 @@ class Handler(BaseHTTPRequestHandler):
         _, mood, name = self.path.split("/")
         archive = self.server
         archive.requests[mood, name] += 1
+        archive.logins.add(self.headers["Authorization"])
         data = archive.files.get(name)
+        mood = archive.moods.get(name, mood)
+        if mood.startswith("trickle"):
+            return self.trickle(b"HTTP/1.0 200 OK\r\n" + (b"\r\n" if mood == "trickle" else b"X: "))
         if mood == "login":
             data = b"<!DOCTYPE html><html><title>Log in</title></html>"
         if mood == "stall" or name in archive.held:
@@ -61,20 +66,36 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(data[: len(data) // 2] if mood.startswith("cut") else data)
 
+    def trickle(self, start):
+        """A byte now and then, for a minute at most."""
+        with suppress(OSError):
+            self.wfile.write(start)
+            for _ in range(12_000):
+                if self.server.released.wait(0.005):
+                    return
+                self.wfile.write(b"x")
+            self.server.trickled_to_the_end = True
+
     def log_message(self, *_):
         pass
 
 
 class Archive(ThreadingHTTPServer):
-    def __init__(self):
+    """`moods` overrides the folder for single files. With an SSL `context` it speaks HTTPS."""
+
+    def __init__(self, context=None):
         super().__init__(("127.0.0.1", 0), Handler)
         self.files, self.requests, self.held = {}, Counter(), set()
+        self.moods, self.logins, self.trickled_to_the_end = {}, set(), False
+        self.scheme = "https" if context else "http"
+        if context:
+            self.socket = context.wrap_socket(self.socket, server_side=True)
         self.holding, self.released = threading.Event(), threading.Event()
         self.both_asking = threading.Barrier(2)
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def url(self, mood="good"):
-        return f"http://127.0.0.1:{self.server_port}/{mood}"
+        return f"{self.scheme}://127.0.0.1:{self.server_port}/{mood}"
 
     def close(self):
         self.released.set()

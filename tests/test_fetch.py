@@ -39,13 +39,17 @@ def test_both_naming_eras(archive, date, name):
 BKG = "https://igs.bkg.bund.de/root_ftp/IGS/"
 ESA = "https://navigation-office.esa.int/products/gnss-products/"
 AIUB = "https://www.aiub.unibe.ch/download/"
+CAS = "https://data.bdsmart.cn/pub/"
 SOPAC = "https://garner.ucsd.edu/pub/"
 NOAA = "https://noaa-cors-pds.s3.amazonaws.com/rinex/"
 ADDRESSES = {
     ("nav", DAY): [
         BKG + "BRDC/2023/005/BRDC00IGS_R_20230050000_01D_MN.rnx.gz",
+        CAS + "data/igs/2023/005/BRDC00IGS_R_20230050000_01D_MN.rnx.gz",
         BKG + "BRDC/2023/005/BRDM00DLR_S_20230050000_01D_MN.rnx.gz",
         BKG + "BRDC/2023/005/BRDC00WRD_R_20230050000_01D_MN.rnx.gz",
+        BKG + "BRDC/2023/005/BRD400DLR_S_20230050000_01D_MN.rnx.gz",
+        CAS + "product/rts/brdc/2023/BRDM00CAS_S_20230050000_01D_MN.rnx.gz",
         NOAA + "2023/005/brdc0050.23n.gz",
         SOPAC + "rinex/2023/005/auto0050.23n.Z",
     ],
@@ -71,6 +75,8 @@ ADDRESSES = {
         BKG + "products/2243/IGS0OPSRAP_20230050000_01D_15M_ORB.SP3.gz",
         SOPAC + "products/2243/IGS0OPSRAP_20230050000_01D_15M_ORB.SP3.gz",
         "https://isdc-data.gfz.de/gnss/products/rapid/w2243/GFZ0OPSRAP_20230050000_01D_05M_ORB.SP3.gz",
+        ESA + "2243/ESA0OPSRAP_20230050000_01D_05M_ORB.SP3.gz",
+        ESA + "2243/ESA0OPSRAP_20230050000_01D_15M_ORB.SP3.gz",
     ],
     ("rapid", "2022-01-01"): [NOAA + "2022/001/igr21906.sp3.gz"],
     ("ultra", DAY): [
@@ -184,13 +190,14 @@ def test_a_quarter_of_a_file_must_lie_on_the_day(archive, hours, accepted):
     archive.files = day_files("2022-01-01") | {"igs21906.sp3.Z": None}
     archive.files["igs21906.sp3.gz"] = gzip.compress(made_up.sp3_text(records, shift=hours * 3600))
     if accepted:
-        assert gps.fetch("2022-01-01").sp3.name == "igs21906.sp3.gz"
+        with pytest.warns(gps.OrbitWarning, match="has nothing for"):
+            assert gps.fetch("2022-01-01").sp3.name == "igs21906.sp3.gz"
     else:
         with pytest.raises(gps.DataUnavailableError, match="another day"):
             gps.fetch("2022-01-01")
 
 
-@pytest.mark.parametrize(("product", "hours"), [("ultra", 27), ("rapid", 41), ("final", 96)])
+@pytest.mark.parametrize(("product", "hours"), [("ultra", 27), ("rapid", 26), ("final", 96)])
 def test_nothing_is_asked_for_before_it_can_exist(archive, monkeypatch, product, hours):
     due = dt.datetime(2023, 1, 5, tzinfo=dt.UTC) + dt.timedelta(hours=hours)
     for now in (due - dt.timedelta(seconds=1), due):

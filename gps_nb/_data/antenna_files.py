@@ -7,12 +7,13 @@ __all__ = ['antenna_file']
 
 # %% ../../nbs/library/data/antenna_files.ipynb #d5ded9fc
 import io
+import os
 import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from .._core.errors import DataUnavailableError, FormatError, warn
+from .._core.errors import DataUnavailableError, FormatError, counted, warn
 from .archives import Candidate, antex_candidates
 from .downloads import offline
 from .search import Search
@@ -41,25 +42,25 @@ def _downloaded(search: Search, file: Candidate, earliest: int = 0) -> bool:
 _FRESH_DAYS = 7
 
 
-def _renew(search: Search, current: Candidate, model: str) -> None:
-    """Bring the cached copy of a family's current file up to date, or warn."""
+def _renew(search: Search, current: Candidate, model: str) -> str:
+    """Bring the cached copy of a family's current file up to date, or say why it is not."""
     path = search.cache / current.name
     try:
         held = read_antex(path, strict=True).model
         days = (time.time() - path.stat().st_mtime) / 86_400
     except (FormatError, OSError):
         _downloaded(search, current)  # if that fails too, the reader will say what is wrong
-        return
+        return ""
     behind = 0 < _week(held) < _week(model)
     known_to_serve = 0 < _week(model) <= _week(held)
     due = behind or (days > _FRESH_DAYS and not (offline() and known_to_serve))
-    if due and not _downloaded(search, current, earliest=_week(held)):
-        cause = "GPS_NB_OFFLINE is set" if offline() else search.fault([current])
-        warn(
-            f"{current.name} could not be renewed ({cause or 'the archives have none'}), so the "
-            f"copy of {days:.0f} days ago is used ({held}); a satellite that got its number since "
-            "then has the wrong antenna: fetch again later, or give a file"
-        )
+    if not due or _downloaded(search, current, earliest=_week(held)):
+        return ""
+    return (
+        f"{current.name} could not be renewed ({search.cause([current])}), so the copy of "
+        f"{counted(int(days), 'day')} ago is used ({held}); a satellite that got its number since "
+        "then has the wrong antenna: fetch again later, or give a file"
+    )
 
 # %% ../../nbs/library/data/antenna_files.ipynb #c387046f
 def antenna_file(search: Search, model: str, mirrors: Sequence[str] | None) -> Path:
@@ -67,15 +68,20 @@ def antenna_file(search: Search, model: str, mirrors: Sequence[str] | None) -> P
     *release, current = antex_candidates(model, mirrors)
     if own := search.own(release):
         return own
-    on_disk = (file for file in release if (search.cache / file.name).exists())
+    on_disk = (file for file in release if os.access(search.cache / file.name, os.R_OK))
     fetched = (file for file in release if _downloaded(search, file))
     if file := next(on_disk, None) or next(fetched, None):
         return search.cache / file.name
 
     if own := search.own([current]):
         return own
+    trouble = ""
     if (search.cache / current.name).exists():
-        _renew(search, current, model)
+        trouble = _renew(search, current, model)
     elif not _downloaded(search, current):
         raise search.error(f"ANTEX file of {model}")
+    if not trouble and (fault := search.fault(release)):
+        trouble = f"{current.name} stands in for {model}, which will be asked for again ({fault})"
+    if trouble:
+        warn(trouble)
     return search.cache / current.name

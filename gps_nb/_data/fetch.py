@@ -12,13 +12,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._broadcast.choice import Messages
 from .._core.errors import DataUnavailableError, warn
 from .._core.systems import SYSTEMS, system_name
 from .._core.time_input import TimeLike, read_times
 from .._core.timescales import FIRST_SUNDAY
 from .antenna_files import antenna_file
-from .archives import LATENCY, Candidate, Messages, candidates, checked_mirrors
-from .downloads import offline
+from .archives import LATENCY, Candidate, candidates, checked_mirrors
 from .search import Found, Search, best_file
 
 # %% ../../nbs/library/data/fetch.ipynb #cf335653
@@ -51,8 +51,7 @@ def _why_no_better(found: Found) -> str:
         return "; nothing is downloaded in place of a file in GPS_NB_DATA or a sample"
     if found.final:
         return "; the archives have no better file"
-    cause = "GPS_NB_OFFLINE is set" if offline() else found.fault or "the archives have none"
-    return f"; a better file will be asked for again next time ({cause})"
+    return f"; a better file will be asked for again next time ({found.cause})"
 
 
 def _notes(found: Found, too_few: str, alarming: bool) -> list[str]:
@@ -67,7 +66,7 @@ def _notes(found: Found, too_few: str, alarming: bool) -> list[str]:
     if not lacks:
         return []
     note = f"{found.held.path.name} {' and '.join(lacks)}{_why_no_better(found)}"
-    if held.gaps or spoilt or alarming:
+    if spoilt or alarming:
         warn(note)
     return [note]
 
@@ -81,7 +80,7 @@ def _broadcast(
         raise search.error(f"broadcast file of {day}", _when_to_expect(["nav"], day, now))
     fallback = not found.held.mixed and any(file.mixed for file in wanted)
     too_few = f"holds {_names(found.held.contents.systems)} only" if fallback else ""
-    return found, _notes(found, too_few, alarming=not found.own)
+    return found, _notes(found, too_few, alarming=not found.own or bool(found.held.contents.gaps))
 
 
 def fetch_nav(
@@ -109,7 +108,7 @@ def _precise(
     parts = []
     for product, files in wanted.items():
         if found := best_file(search, product, day, files, now):
-            if found.final or not found.held.contents.minutes_lacking:
+            if found.own or not found.held.contents.minutes_lacking:
                 return product, found
             parts.append((product, found))
     if parts:
@@ -134,6 +133,7 @@ class DayFiles:
     nav: Path
     sp3: Path
     product: str
+    # The same files are the same day, whatever was learnt in looking for them.
     notes: tuple[str, ...] = field(default=(), compare=False)
     final: bool = field(default=True, compare=False)
 
@@ -168,7 +168,7 @@ def fetch(
 
     lacking = (nav.held.contents.systems & _IN_MIXED_ORBITS) - sp3.held.contents.systems
     too_few = f"has no orbits of {_names(lacking)}" if lacking and not sp3.held.mixed else ""
-    notes += _notes(sp3, too_few, alarming=bool(sp3.fault))
+    notes += _notes(sp3, too_few, alarming=sp3.by_fault)
     if kind != products[0]:
         notes.append("the orbits are rapid ones, since no final ones could be had")
         if fault_of_first:
@@ -183,7 +183,7 @@ def fetch_antex(
     """The ANTEX file of a model such as "IGS20_2270": what `PreciseOrbits.antenna_model` names.
 
     Failing that release, it is the family's current file, which is renewed after a week or when
-    a later release is asked for. Warns if an old copy has to serve.
+    a later release is asked for. Warns if a fault leaves a second-best file.
     """
     if not re.fullmatch(r"IGS\d\d(_\d{4})?", model, re.IGNORECASE | re.ASCII):
         raise DataUnavailableError(

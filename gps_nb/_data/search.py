@@ -89,6 +89,10 @@ class Search:
                 return f"{url}: {self.failures[url]}"
         return ""
 
+    def cause(self, wanted: list[Candidate]) -> str:
+        """Why none of the files was downloaded."""
+        return "GPS_NB_OFFLINE is set" if offline() else self.fault(wanted) or "no archive has one"
+
     def error(self, what: str, advice: str = "") -> DataUnavailableError:
         """The error to raise when nothing was found, with every failure so far."""
         cause = f"no {what} in GPS_NB_DATA or the cache"
@@ -117,6 +121,9 @@ def _better(wanted: list[Candidate], held: Held | None) -> list[Candidate]:
     return [file for file in wanted if file.mixed and not held.mixed]
 
 # %% ../../nbs/library/data/search.ipynb #cbb059af
+_PART = "it holds only part of the day"
+
+
 def _download(
     search: Search, url: str, file: Candidate, judge: Callable[[bytes], Contents],
     held: dict[str, Held],
@@ -127,13 +134,13 @@ def _download(
     def check(data: bytes) -> None:
         new, old = Held(search.cache / file.name, file.mixed, judge(data)), held.get(file.name)
         if new.contents.flaw or (old and old.shortfall() < new.shortfall()):
-            raise DataUnavailableError(new.contents.flaw or f"it has {new.contents.gaps}")
+            raise DataUnavailableError(new.contents.flaw or _PART)
         fresh.append(new)
 
     if search.downloaded(url, file.name, check):
         held[file.name] = fresh[0]
-        if gaps := fresh[0].contents.gaps:
-            search.failures[without_login(url)] = DataUnavailableError(f"it has {gaps}")
+        if fresh[0].contents.gaps:
+            search.failures[without_login(url)] = DataUnavailableError(_PART)
 
 # %% ../../nbs/library/data/search.ipynb #141700c8
 class Found(NamedTuple):
@@ -142,7 +149,8 @@ class Found(NamedTuple):
     held: Held
     own: bool
     final: bool  # no later search will find a better one
-    fault: str = ""  # what kept a better one away, if not its absence
+    cause: str = ""  # why there is no better one
+    by_fault: bool = False  # and that is not its mere absence
 
 
 def best_file(
@@ -179,4 +187,4 @@ def best_file(
         absent |= denied
         _note_absent(best.path, absent)
     final = not better or (bool(addresses) and addresses <= absent)
-    return Found(best, own=False, final=final, fault=search.fault(better))
+    return Found(best, False, final, search.cause(better), by_fault=bool(search.fault(better)))
