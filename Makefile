@@ -18,7 +18,7 @@ test: .venv/has-all
 
 # The product's tests, on the lowest versions that settings.ini allows. Those need Python 3.11.
 test-lowest: $(LOWEST)/has-all
-	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $$($(LOWEST)/bin/python -m tools.lowest tests)
+	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $$($(LOWEST)/bin/python -m tools.versions tests)
 
 lab: .venv/has-all
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/book/00_overview.ipynb
@@ -58,9 +58,9 @@ $(BIN)/python:
 	$(INSTALL) --editable '.[lab,docs,dev]'
 	@touch $@ .venv/has-base
 
-$(LOWEST)/has-all: $(REQUIREMENTS) tools/lowest.py
+$(LOWEST)/has-all: $(REQUIREMENTS) tools/versions.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11) and "the lowest versions need Python 3.11: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv --clear $(LOWEST)
-	$(LOWEST)/bin/python -m tools.lowest pins > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m tools.versions lowest > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/python $(PIP) --constraint $(LOWEST)/pins.txt --editable '.[test]'
 	@touch $@

@@ -30,4 +30,10 @@ jobs:
       - run: make demo
       - run: .venv/bin/gps-nb fetch --samples
       - name: All checks, and on Python 3.11 the lowest declared versions too
+        if: matrix.python != '3.14'
         run: .ci/run
+      - name: The product's tests, but those against pyrtklib, which is not built for Python 3.14
+        if: matrix.python == '3.14'
+        run: |
+          .venv/bin/pip install --quiet --constraint constraints.txt --editable '.[test]'
+          .venv/bin/pytest --quiet --numprocesses auto $(.venv/bin/python -m tools.versions tests)
