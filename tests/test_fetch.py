@@ -165,7 +165,7 @@ def test_progress_is_drawn_only_for_a_person(archive, monkeypatch, terminal, pro
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("FORCE_COLOR", raising=False)
     gps.fetch(DAY, progress=progress)
-    assert ("IGS0OPSFIN" in screen.getvalue()) == (terminal and progress)
+    assert ("IGS0OPSFIN" in screen.getvalue()) == bool(screen.getvalue()) == (terminal and progress)
 
 
 def test_the_note_of_a_source_keeps_no_password(archive):

@@ -12,6 +12,7 @@ import re
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import nullcontext
 from http import HTTPStatus
 from pathlib import Path
 from threading import Thread
@@ -149,7 +150,7 @@ def receive(url: str, timeout: float, progress: bool) -> bytes:
             outcome.set_exception(error)
 
     try:
-        with transfer.bar:
+        with nullcontext() if transfer.bar.disable else transfer.bar:  # old Rich prints a line
             Thread(target=work, daemon=True).start()
             if not wait([outcome], seconds).done:
                 raise HostDown(_TOO_SLOW)
