@@ -16,6 +16,7 @@ def lowest() -> list[str]:
     usual = (ROOT / "constraints.txt").read_text(encoding="utf-8").split()
     versions = dict(line.split("==") for line in usual)
     versions.update(line.split(">=") for line in settings["requirements"]["install"].split())
+    versions["pyarrow"] = "17.0.0"  # only the tests use it, and the pinned one refuses NumPy 1
     return [f"{name}=={version}" for name, version in versions.items()]
 
 
