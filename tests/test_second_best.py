@@ -14,7 +14,6 @@ from gps_nb._data import fetch
 from gps_nb._data.archives import candidates
 from gps_nb._data.contents import contents
 from tests import made_up, samples
-from tests.archive import day_files
 
 DAY, DATE = "2022-01-01", dt.date(2022, 1, 1)
 MIXED, GPS_ONLY = "BRDC00IGS_R_20220010000_01D_MN.rnx.gz", "brdc0010.22n.gz"
@@ -189,8 +188,10 @@ def test_the_users_own_files_are_noted_and_never_replaced(archive, cache, tmp_pa
 
 
 def test_before_there_were_mixed_files_gps_alone_is_final(archive):
-    broadcast, orbits = day_files("2009-04-01").values()
-    archive.files = {"brdc0910.09n.gz": broadcast, "igs15253.sp3.Z": orbits}
+    shift = (dt.date(2009, 4, 1) - DATE).total_seconds()
+    records = made_up.day(made_up.moved(replace(made_up.G21, idot=0), shift))
+    orbits = gzip.compress(made_up.sp3_text(records, shift=shift))
+    archive.files = {"brdc0910.09n.gz": nav(records), "igs15253.sp3.gz": orbits}
     day = gps.fetch("2009-04-01")
     archive.requests.clear()
     assert (day.final, day.notes) == (True, ()) and gps.fetch("2009-04-01") and not archive.requests
