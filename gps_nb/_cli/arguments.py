@@ -4,12 +4,14 @@
 
 # %% auto #0
 __all__ = ['Files', 'Satellites', 'Time', 'Until', 'Step', 'Select', 'Message', 'MaxAge', 'Health', 'Screen', 'Strict',
-           'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'sort_words',
-           'chosen_satellites', 'record_choice']
+           'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'fetched_day',
+           'is_time', 'sort_words', 'chosen_satellites', 'chosen_message', 'record_choice']
 
 # %% ../../nbs/library/cli/arguments.ipynb #3622999e
 import os
 import re
+import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,11 +19,12 @@ from typing import Annotated, Any
 import typer
 
 from .._analysis.observer import Orbits
+from .._analysis.selection import selected_satellites
+from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
-from .._broadcast.timeline import Choice
-from .output import Format
-from .._core.errors import FormatError
-from .._core.systems import satellite_name
+from .output import Format, tell
+from .._core.errors import FormatError, OrbitWarning
+from .._data.fetch import DayFiles, fetch
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.opening import identify, open_texts
@@ -33,15 +36,18 @@ from .._precise.orbits import PreciseOrbits
 Files = Annotated[list[str], typer.Argument(help="RINEX navigation or SP3 files; - is stdin.")]
 Satellites = Annotated[
     list[str] | None,
-    typer.Option("--sat", "-s", help="Satellites or systems, as G05,E11 or G. Default: all."),
+    typer.Option("--sat", "-s", help="Satellites or systems, as G05,E11 or GE. Default: all."),
 ]
 Time = Annotated[
-    str | None, typer.Option("--time", "-t", help="GPS time, as '2022-01-01 12:30'; add Z for UTC.")
+    str | None,
+    typer.Option("--time", "-t", help="GPS time, as '2022-01-01 12:30'; or add UTC, BDT..."),
 ]
 Until = Annotated[str | None, typer.Option("--to", help="The last time of a span.")]
 Step = Annotated[float, typer.Option(help="Seconds between the times of a span.")]
 Select = Annotated[str, typer.Option(help="Which record: nearest or transmitted.")]
-Message = Annotated[str | None, typer.Option(help="One message, such as CNAV or INAV.")]
+Message = Annotated[
+    list[str] | None, typer.Option(help="A message, as CNAV; or by system, as E:INAV,G:CNAV.")
+]
 MaxAge = Annotated[float | None, typer.Option(help="Age limit of a record, in seconds.")]
 Health = Annotated[bool, typer.Option(help="Refuse records that are flagged unhealthy.")]
 Screen = Annotated[bool, typer.Option(help="Leave out records that contradict the rest.")]
@@ -70,10 +76,24 @@ class Inputs:
         return found[0]
 
 
+def _sources(files: list[str]) -> list[str]:
+    """The files to open, with standard input at most once."""
+    if not files:
+        raise ValueError("give a file, or - for standard input")
+    if "-" not in files:
+        return files
+    if sys.stdin is None:
+        raise ValueError("standard input is closed")
+    if sys.stdin.isatty():
+        end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
+        tell(f"paste the text, then press {end} on a new line")
+    return [name for k, name in enumerate(files) if name != "-" or k == files.index("-")]
+
+
 def read_inputs(files: list[str], screen: bool, strict: bool, max_bytes: int) -> Inputs:
     """Read each file as what it is, and merge those of one kind."""
     texts: dict[str, list[Any]] = {"nav": [], "sp3": [], "antex": []}
-    for members in open_texts(files, max_bytes):
+    for members in open_texts(_sources(files), max_bytes):
         kinds = [identify(text.data) for text in members]
         if not any(kind in texts for kind in kinds):
             raise FormatError(members[0].name, 1, kinds[0])
@@ -86,9 +106,30 @@ def read_inputs(files: list[str], screen: bool, strict: bool, max_bytes: int) ->
         read_antex(texts["antex"], strict=strict) if texts["antex"] else None,
     )
 
+# %% ../../nbs/library/cli/arguments.ipynb #3c9018bc
+def fetched_day(date: str, **options: Any) -> DayFiles:
+    """The files of a day, with their warnings and notes told. Options are those of `fetch`."""
+    with warnings.catch_warnings(record=True, action="always", category=OrbitWarning) as caught:
+        day = fetch(date, **options)
+    for warning in caught:
+        tell(f"warning: {warning.message}")
+    for note in day.notes:
+        if not any(note in str(warning.message) for warning in caught):
+            tell(f"note: {note}")
+    return day
+
 # %% ../../nbs/library/cli/arguments.ipynb #4d552245
 _LIKE_SATELLITES = re.compile(r"([A-Za-z]?\d{1,3},?)+")  # G05, or 5, or G05,E11
 _LIKE_A_TIME = re.compile(r"\d{4}-\d\d-\d\d($|[T ])")  # how one starts
+
+
+def _is_file(word: str) -> bool:
+    return os.path.exists(word) and not os.path.isdir(word)
+
+
+def is_time(word: str) -> bool:
+    """Whether a word among the files is a date or a time."""
+    return bool(_LIKE_A_TIME.match(word)) and not _is_file(word)
 
 
 def sort_words(
@@ -98,14 +139,12 @@ def sort_words(
     files = []
     satellites = list(satellites or [])
     for word in words:
-        if os.path.exists(word):
-            files.append(word)
-        elif _LIKE_SATELLITES.fullmatch(word):
+        if _LIKE_SATELLITES.fullmatch(word) and not _is_file(word):
             satellites.append(word)
-        elif _LIKE_A_TIME.match(word) and not time:
+        elif is_time(word) and not time:
             time = word
         else:
-            files.append(word)  # the reader will say that it is not there
+            files.append(word)  # the reader will say if it is not there
     if time is None:
         raise ValueError("give a time, such as --time '2022-01-01 12:30'")
     return files, satellites, time
@@ -115,16 +154,25 @@ def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str
     """The satellites that the options name. A letter alone stands for its whole system."""
     names: list[str] = []
     for word in " ".join(words or []).replace(",", " ").upper().split():
-        whole_system = [sat for sat in available if sat[0] == word]
-        names += whole_system or [satellite_name(word)]
+        if not (selected := selected_satellites(word, available)):
+            raise ValueError(f"the files hold no satellite of the system {word}")
+        names += selected
     return names or available
+
+# %% ../../nbs/library/cli/arguments.ipynb #4bfc6b2d
+def chosen_message(words: list[str] | None) -> str | None:
+    """What `message=` takes, from each `--message`: "CNAV", or by system "E:INAV,G:CNAV"."""
+    if not words:
+        return None
+    by_system = any(":" in word for word in words)
+    return ",".join(words) if by_system else words[-1]  # as with any option, the last one stands
 
 # %% ../../nbs/library/cli/arguments.ipynb #9b62268b
 def record_choice(
-    orbits: Orbits, select: str, message: str | None, max_age: float | None, health: bool
+    orbits: Orbits, select: str, message: list[str] | None, max_age: float | None, health: bool
 ) -> dict[str, Any]:
     """The options that choose a record; none for precise orbits."""
-    choice = Choice(select, message, max_age, health)
+    choice = Choice(select, chosen_message(message), max_age, health)
     if isinstance(orbits, BroadcastOrbits):
         return choice._asdict()
     if choice != Choice():

@@ -6,16 +6,18 @@
 __all__ = ['compare']
 
 # %% ../../nbs/library/cli/compare_command.ipynb #822ae07b
-import concurrent.futures
-import multiprocessing
+import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import gps_nb as gps
+from .._analysis.workers import Processes
 from . import arguments as given
 from .output import Format, print_frame, print_rows, save_figure, tell
+from .replacing import check_plot
 from .._core.errors import printable
 from .._formats.opening import MAX_BYTES
 
@@ -26,15 +28,26 @@ def _offsets(text: str) -> str | dict[str, float]:
     pairs = [part.rpartition("=") for part in text.split(",")]
     return {name.strip(): float(value) for name, _, value in pairs}
 
+# %% ../../nbs/library/cli/compare_command.ipynb #fc0b3a6d
+def _files_and_dates(
+    words: list[str], date: str | None, to: str | None
+) -> tuple[list[str], str | None, str | None]:
+    """The files, the first day and the last day."""
+    dates = [word for word in words if given.is_time(word)]
+    files = [word for word in words if word not in dates]
+    if not date and dates:
+        date = dates.pop(0)
+    if not to and dates:
+        to = dates.pop(0)
+    if dates:
+        raise ValueError("give one date, or the first and the last of a span")
+    return files, date, to
+
 # %% ../../nbs/library/cli/compare_command.ipynb #96330a0c
 def _own_files(
-    files: list[str] | None, antex: str | None, date: str | None, to: str | None,
-    reading: dict[str, Any],
-) -> given.Inputs:  # fmt: skip
+    paths: list[str], date: str | None, to: str | None, reading: dict[str, Any]
+) -> given.Inputs:
     """What the files on the command line hold. Raises ValueError if the dates do not go with it."""
-    paths = list(files or [])
-    if antex is not None and antex != "auto":
-        paths.append(antex)
     if not paths and not date:
         raise ValueError("give a navigation file and an SP3 file, or --date")
     found = given.read_inputs(paths, **reading) if paths else given.Inputs()
@@ -42,6 +55,15 @@ def _own_files(
     if (date and has_orbits) or (to and not date):
         raise ValueError("give orbit files, or else --date with an optional --to")
     return found
+
+# %% ../../nbs/library/cli/compare_command.ipynb #ec60928e
+def _compare_files(
+    found: given.Inputs, fetch_antex: bool, download: dict[str, Any], **options: Any
+) -> "gps.Comparison":
+    if found.nav is None or found.sp3 is None:
+        raise ValueError(f"{'an SP3' if found.sp3 is None else 'a navigation'} file is needed too")
+    antex = gps.fetch_antex(found.sp3.antenna_model, **download) if fetch_antex else found.antex
+    return gps.compare(found.nav, found.sp3, antex, **options)
 
 # %% ../../nbs/library/cli/compare_command.ipynb #61910e91
 def _print_summary(result: Any, by: str, form: Format) -> None:
@@ -66,7 +88,7 @@ def _print_outliers(outliers: Any) -> None:
 
 # %% ../../nbs/library/cli/compare_command.ipynb #f57a4d95
 def _fetched_files(date: str, **download: Any) -> list[str]:
-    day = gps.fetch(date, **download)
+    day = given.fetched_day(date, **download)
     tell(f"{day.date}: {day.nav.name} against {day.product} orbits {day.sp3.name}")
     return [str(day.nav), str(day.sp3)]
 
@@ -74,7 +96,10 @@ def _fetched_files(date: str, **download: Any) -> list[str]:
 def _compare_span(
     first: str, last: str, by: str, form: Format, jobs: int | None, **options: Any
 ) -> None:
-    with concurrent.futures.ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+    from gps_nb._analysis.statistics import check_grouping
+
+    check_grouping(by)  # now, and not after hours of work
+    with Processes(jobs or os.cpu_count() or 1) as pool:
         span = gps.compare_days(first, last, executor=pool, **options)
     for day, reason in list(span.missing.items())[1:]:  # the warning gave the first
         tell(f"{day}: {reason}")
@@ -82,7 +107,10 @@ def _compare_span(
     tell(f"each day is saved in {span.folder}")
 
 # %% ../../nbs/library/cli/compare_command.ipynb #4557c374
-_Files = Annotated[list[str] | None, typer.Argument(help="Navigation, SP3 and ANTEX files.")]
+_Files = Annotated[
+    list[str] | None,
+    typer.Argument(help="Navigation, SP3 and ANTEX files (- is stdin); or a date, or two."),
+]
 _Offsets = Annotated[str, typer.Option(help="estimated, antex, or 'BLOCK IIF=1.2,E=0.8'.")]
 
 # %% ../../nbs/library/cli/compare_command.ipynb #21084736
@@ -112,27 +140,26 @@ def compare(
     form: given.Form = Format.table,
 ) -> None:
     """Broadcast minus precise orbits, in metres. With an ANTEX, also the range error."""
+    paths, date, to = _files_and_dates(files or [], date, to)
+    paths += [] if antex is None or antex == "auto" else [antex]
+    check_plot(plot, paths)
     reading: dict[str, Any] = {"screen": screen, "strict": strict, "max_bytes": max_bytes}
-    found = _own_files(files, antex, date, to, reading)
+    found = _own_files(paths, date, to, reading)
     download: dict[str, Any] = {"mirrors": mirror or None, "timeout": timeout}
-    options: dict[str, Any] = {"select": select, "message": message, "max_age": max_age}
-    options |= {"check_health": check_health, "offsets": _offsets(offsets)}
+    options: dict[str, Any] = {"select": select, "max_age": max_age, "check_health": check_health}
+    options |= {"message": given.chosen_message(message), "offsets": _offsets(offsets)}
     if date and to:
-        if plot or rows or sat:
-            raise ValueError("--plot, --rows and --sat work on one day, not on a span")
-        options |= {"antex": found.antex or antex, "folder": folder, "screen": screen}
-        _compare_span(date, to, by, form, jobs, product=product, **download, **options)
+        if plot or rows:
+            raise ValueError("--plot and --rows work on one day, not on a span")
+        options |= {"antex": found.antex or antex, "folder": folder, "satellites": sat or None}
+        _compare_span(
+            date, to, by, form, jobs, screen=screen, product=product, **download, **options
+        )
         return
     if date:
-        day = given.read_inputs(_fetched_files(date, product=product, **download), **reading)
-        found = given.Inputs(day.nav, day.sp3, found.antex)
-    if found.nav is None or found.sp3 is None:
-        raise ValueError(f"{'an SP3' if found.sp3 is None else 'a navigation'} file is needed too")
-    antennas: Any = found.antex
-    if antex == "auto":
-        antennas = gps.fetch_antex(found.sp3.antenna_model, **download)
-    names = given.chosen_satellites(sat, found.sp3.satellites) if sat else None
-    result = gps.compare(found.nav, found.sp3, antennas, satellites=names, **options)
+        fetched = _fetched_files(date, product=product, message=options["message"], **download)
+        found = replace(given.read_inputs(fetched, **reading), antex=found.antex)
+    result = _compare_files(found, antex == "auto", download, satellites=sat or None, **options)
     if rows:
         print_frame(result.to_dataframe(), form)
     else:

@@ -6,6 +6,8 @@
 __all__ = ['example', 'info', 'fetch', 'book']
 
 # %% ../../nbs/library/cli/file_commands.ipynb #cf3683ce
+import io
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +15,10 @@ import typer
 
 import gps_nb as gps
 from . import arguments as given
+from .findings import in_brief
 from .output import Format, print_frame, print_rows, save_figure, tell
+from .replacing import check_plot, write_unless_there
+from .._core.errors import printable
 from .._core.report import findings_of
 from .._data.samples import registry
 from .._formats.opening import MAX_BYTES
@@ -26,7 +31,12 @@ def example(
     form: given.Form = Format.table,
 ) -> None:
     """The ten steps for G21, checked against the IGS orbit. Needs no files."""
+    check_plot(plot)
     nav, sp3 = gps.example()
+    if write:
+        gps.write_nav(nav, rinex := io.BytesIO())
+        gps.write_sp3(sp3, orbits := io.BytesIO())
+        write_unless_there(write, {"g21.rnx": rinex.getvalue(), "g21.sp3": orbits.getvalue()})
     result = gps.compare(nav, sp3)
     if form is Format.table:
         row = result.summary().loc["G"]
@@ -40,9 +50,6 @@ def example(
     if plot:
         save_figure(plot, result.plot)
     if write:
-        write.mkdir(parents=True, exist_ok=True)
-        gps.write_nav(nav, write / "g21.rnx")
-        gps.write_sp3(sp3, write / "g21.sp3")
         tell(f"wrote two files; try: gps-nb compare {write / 'g21.rnx'} {write / 'g21.sp3'}")
 
 # %% ../../nbs/library/cli/file_commands.ipynb #64c9521c
@@ -67,6 +74,7 @@ def _facts(kind: str, content: Any) -> list[list[Any]]:
 
 def info(
     files: given.Files,
+    whole: Annotated[bool, typer.Option("--all", help="List every finding.")] = False,
     screen: given.Screen = True,
     strict: given.Strict = False,
     max_bytes: given.MaxBytes = MAX_BYTES,
@@ -76,7 +84,8 @@ def info(
     found = vars(given.read_inputs(files, screen, strict, max_bytes))
     contents = {kind: content for kind, content in found.items() if content is not None}
     if form is Format.table:
-        print("\n\n".join(f"{content}\n{content.report}" for content in contents.values()))
+        show = repr if whole else in_brief
+        print("\n\n".join(f"{content}\n{show(content.report)}" for content in contents.values()))
     else:
         rows = [row for kind, content in contents.items() for row in _facts(kind, content)]
         print_rows(_FACTS, rows, form)
@@ -85,6 +94,8 @@ def info(
 def fetch(
     date: Annotated[str | None, typer.Argument(help="A day, as 2022-01-01.")] = None,
     samples: Annotated[bool, typer.Option("--samples", help="Fetch all sample files.")] = False,
+    nav_only: Annotated[bool, typer.Option("--nav-only", help="No precise orbits.")] = False,
+    message: given.Message = None,
     product: given.Product = None,
     mirror: given.Mirrors = None,
     timeout: given.Timeout = 30,
@@ -93,11 +104,17 @@ def fetch(
     """Download a day's navigation and SP3 files, and print their paths."""
     if not date and not samples:
         raise ValueError("give a date, or --samples")
+    if nav_only and product:
+        raise ValueError("--product chooses the precise orbits, which --nav-only leaves out")
+    options: dict[str, Any] = {"mirrors": mirror or None, "timeout": timeout}
+    options["message"] = given.chosen_message(message)
     rows = []
     if samples:
         rows += [["sample", str(gps.sample(name))] for name in registry()]
-    if date:
-        day = gps.fetch(date, product=product, mirrors=mirror or None, timeout=timeout)
+    if date and nav_only:
+        rows.append(["broadcast", str(gps.fetch_nav(date, **options))])
+    elif date:
+        day = given.fetched_day(date, product=product, **options)
         rows += [["broadcast", str(day.nav)], [day.product, str(day.sp3)]]
     print_rows(["product", "path"], rows, form)
 
@@ -112,11 +129,11 @@ def book(folder: Annotated[Path, typer.Argument(help="Where to put the notebooks
         raise ValueError("this installation has no notebooks: install gps_nb again")
     copied = 0
     for path in notebooks:
-        target = folder / path.relative_to(source)
-        if not target.exists():
+        target = folder.expanduser() / path.relative_to(source)
+        if not os.path.lexists(target):
             target.parent.mkdir(parents=True, exist_ok=True)
             save(target, path.read_bytes())
             copied += 1
-    print(f"Copied {copied} pages to {folder}, and kept {len(notebooks) - copied} already there.")
-    index = folder / "index.ipynb"
-    print(f"Open them with: pip install jupyterlab ipywidgets && jupyter lab {index}")
+    kept, index = len(notebooks) - copied, folder / "index.ipynb"
+    print(printable(f"Copied {copied} pages to {folder}, and kept {kept} already there."))
+    print(printable(f"Open them with: pip install jupyterlab ipywidgets && jupyter lab {index}"))

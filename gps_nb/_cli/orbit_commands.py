@@ -16,6 +16,7 @@ import typer
 import gps_nb as gps
 from . import arguments as given
 from .output import Format, plain, print_rows, save_figure, tell
+from .replacing import check_plot
 from .._core.arrays import Floats, Times, blocks
 from .._core.time_grid import TimeGrid, time_grid
 from .._formats.opening import MAX_BYTES
@@ -119,6 +120,7 @@ def sky(
     mask: Annotated[float, typer.Option(help="Least elevation, in degrees.")] = 0,
     sat: given.Satellites = None,
     plot: given.Plot = None,
+    max_age: given.MaxAge = None,
     screen: given.Screen = True,
     strict: given.Strict = False,
     max_bytes: given.MaxBytes = MAX_BYTES,
@@ -126,12 +128,14 @@ def sky(
 ) -> None:
     """Azimuth, elevation (degrees) and range (m) of the satellites in view."""
     paths, words, time = given.sort_words(files, sat, time)
+    check_plot(plot, paths)
     orbits = given.read_inputs(paths, screen, strict, max_bytes).orbits()
     names = given.chosen_satellites(words, orbits.satellites)
+    choice = given.record_choice(orbits, "nearest", None, max_age, health=True)
     receiver = gps.geodetic(lat, lon, height)
 
     def compute(t: Times) -> Floats:
-        seen = gps.look_angles(orbits, names, t, receiver)
+        seen = gps.look_angles(orbits, names, t, receiver, **choice)
         if not to and form is Format.table and seen.visible(mask).sum() >= _ENOUGH_FOR_A_FIX:
             dop = seen.dop(mask)._asdict()
             tell(", ".join(f"{name.upper()} {value[0]:.2f}" for name, value in dop.items()))
@@ -143,10 +147,9 @@ def sky(
     in_view = (row for row in _stream(names, grid, compute) if row[elevation] >= mask)
     print_rows(columns, in_view, form, decimals=3)
     if plot:
-        times = grid.times()
-        save_figure(
-            plot, lambda: gps.plot.sky(orbits, times, receiver, satellites=names, mask=mask)
-        )
+        options: dict[str, Any] = {"satellites": names, "mask": mask, "max_age": max_age}
+        with warnings.catch_warnings(action="ignore", category=gps.OrbitWarning):  # told above
+            save_figure(plot, lambda: gps.plot.sky(orbits, grid.times(), receiver, **options))
 
 # %% ../../nbs/library/cli/orbit_commands.ipynb #95416ea7
 def diagnose(

@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from .replacing import check_plot
 from .tables import print_table
 from .._core.errors import printable
 from .._core.time_input import time_text
@@ -98,5 +99,6 @@ def save_figure(path: Path, draw: Callable[[], Any]) -> None:
     matplotlib.use("Agg")
     image = io.BytesIO()
     draw().figure.savefig(image, format=path.suffix.removeprefix(".") or "png", dpi=130)
+    check_plot(path)
     save(path, image.getvalue())
     tell(f"wrote {path}")
