@@ -39,9 +39,12 @@ def settings_of(
     choice: Choice, satellites: SatLike | None = None,
 ) -> Settings:  # fmt: skip
     """The options of a span as they are saved. `antex` is antennas, "auto" or None."""
-    as_given, choice = choice, choice.checked()
-    if type(as_given.max_age) is int:  # 60 and 60.0 name different folders, and both exist
-        choice = choice._replace(max_age=as_given.max_age)
+    checked = choice.checked()
+    message: Any = checked.message
+    if message and ":" in message:
+        message = dict(part.split(":") for part in message.split(","))
+    # A whole number stays one: 60 and 60.0 name different folders, and users have both.
+    max_age = choice.max_age if type(choice.max_age) is int else checked.max_age
     settings: Settings = {
         "antex": identity_of(antex) if isinstance(antex, Antennas) else antex,
         "offsets": offsets,
@@ -49,8 +52,8 @@ def settings_of(
         "product": product,
         "choice": {
             "select": choice.select,
-            "message": choice.message,
-            "max_age": choice.max_age,
+            "message": message,
+            "max_age": max_age,
             "check_health": choice.check_health,
         },
     }

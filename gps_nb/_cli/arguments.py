@@ -20,7 +20,7 @@ import typer
 
 from .._analysis.observer import Orbits
 from .._analysis.selection import selected_satellites
-from .._broadcast.choice import Choice
+from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
 from .._core.errors import FormatError, OrbitWarning
@@ -160,12 +160,12 @@ def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str
     return names or available
 
 # %% ../../nbs/library/cli/arguments.ipynb #4bfc6b2d
-def chosen_message(words: list[str] | None) -> str | None:
+def chosen_message(words: list[str] | None) -> Messages:
     """What `message=` takes, from each `--message`: "CNAV", or by system "E:INAV,G:CNAV"."""
-    if not words:
-        return None
-    by_system = any(":" in word for word in words)
-    return ",".join(words) if by_system else words[-1]  # as with any option, the last one stands
+    if not words or not any(":" in word for word in words):
+        return words[-1] if words else None  # as with any option, the last one stands
+    standard = str(Choice(message=",".join(words)).checked().message)
+    return dict(part.split(":") for part in standard.split(","))
 
 # %% ../../nbs/library/cli/arguments.ipynb #9b62268b
 def record_choice(

@@ -42,6 +42,7 @@ def interruptible() -> Iterator[None]:
             came.append(interruption := _Interruption(number))
             sys.unraisablehook = lambda _: None  # it would print a dropped one's traceback
             threading.Timer(_PATIENCE, interruption.end_process).start()
+            threading.Timer(_PATIENCE + 1, os._exit, [interruption.status]).start()  # a full pipe
             raise interruption
 
     before = {}
