@@ -352,7 +352,13 @@ def test_fetch(run, rows, archive, monkeypatch):
         ("compare g21.rnx", "SP3 file is needed"),
         ("compare g21.rnx g21.sp3 --by colour", "by must be"),
         ("compare g21.rnx g21.sp3 --plot nowhere/a.png", "nowhere"),
-        ("compare --date 2022-01-01 --to 2022-01-02 --sat G", "not on a span"),
+        ("compare 2022-01-01 2022-01-02 --rows", "not on a span"),
+        ("compare 2022-01-01 2022-01-02 --by colour", "by must be"),
+        ("compare 2022-01-01 g21.rnx", "or else --date"),
+        ("position 2022-01-01", "- for standard input"),
+        ("position g21.rnx 2022-01-01T12 --message E:CNAV", "Galileo sends"),
+        ("sky g21.sp3 2022-01-01T12 --lat 0 --lon 0 --max-age 1", "no records to choose"),
+        ("fetch 2022-01-01 --nav-only --product rapid", "--nav-only leaves out"),
         ("compare --date 2022-01-01 --to 2022-01-02 --plot a.png", "not on a span"),
         ("position g21.rnx", "give a time"),
         ("position g21.rnx g21.sp3 2022-01-01T12", "one kind or the other"),
@@ -405,6 +411,102 @@ def test_standard_input():
     command = [sys.executable, "-m", "gps_nb", "info", "-"]
     data = gzip.compress(made_up.rinex(made_up.day()))
     assert b"12 records" in subprocess.run(command, input=data, capture_output=True).stdout
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "info g21.rnx",
+        "position g21.rnx 2022-01-01T12",
+        "position g21.sp3 g21.sp3 2022-01-01T12",
+        "sky g21.rnx 2022-01-01T12 --lat 21 --lon -158",
+        "diagnose g21.rnx G21 2022-01-01T12 --xyz 1e7 1e7 2e7",
+        "compare g21.sp3 g21.rnx",
+        "compare day.atx day.rnx day.sp3",
+    ],
+)
+def test_standard_input_serves_for_any_file(run, day, monkeypatch, line):
+    name = line.split()[1]
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path(name).read_bytes())))
+    piped = run(*line.replace(name, "-").split())
+    assert piped[0] == 0 and piped == run(*line.split())
+
+
+@pytest.mark.parametrize("squeezed", [False, True])
+def test_a_pasted_record_needs_no_header(run, monkeypatch, squeezed):
+    text = Path("g21.rnx").read_text().partition("END OF HEADER\n")[2]
+    if squeezed:
+        text = "\r\n".join(" ".join(line.split()) for line in text.splitlines())
+    monkeypatch.setattr(sys, "stdin", io.StringIO(text))
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    _, out, err = run("position", "-", TIME)
+    assert "-15712047.248" in out and err.startswith("paste the text")
+
+
+def test_a_date_needs_no_flag(run, rows, archive):
+    archive.files = day_files("2023-01-05") | day_files("2023-01-06")
+    Path("2023-01-05").mkdir()
+    assert rows("compare", "2023-01-05") == rows("compare", "--date", "2023-01-05")
+    words = "compare", "2023-01-05", "2023-01-06", "--jobs", 1, "--by", "satellite", "-s", "G02"
+    (row,) = rows(*words, "--message", "E:INAV", "--message", "G:LNAV", "--folder", "kept")
+    settings = json.loads(Path("kept/2023-01-06.json").read_text())["settings"]
+    assert row["n"] == 192 and settings["choice"]["message"] == {"E": "INAV", "G": "LNAV"}
+
+
+def test_the_navigation_file_alone_and_what_it_lacks(run, archive):
+    (_, nav), orbits = day_files("2023-01-05").items()
+    archive.files = {"brdc0050.23n.gz": nav}
+    status, out, err = run("fetch", "2023-01-05", "--nav-only")
+    assert status == 0 and "brdc0050.23n.gz" in out and "holds GPS only" in err
+    archive.files |= dict([orbits])
+    for command in ("fetch", "compare"):
+        assert run(command, "2023-01-05")[2].count("holds GPS only") == 1
+    archive.files |= day_files("2023-01-06", rapid=True)
+    assert "note: the orbits are rapid" in run("fetch", "2023-01-06")[2]
+
+
+def test_a_time_may_name_its_scale(run):
+    expected = run("position", "g21.rnx", TIME)
+    assert run("position", "g21.rnx", "2022-01-01 12:29:46 BDT") == expected
+    assert run("position", "g21.rnx", "--time", "2022-01-01 12:29:42 UTC") == expected
+
+
+def test_the_sky_says_once_what_is_missing_and_takes_an_age_limit(run, figures):
+    words = "sky", "g21.rnx", TIME, "--to", "2022-01-02 12:30", "--lat", 21, "--lon", -158
+    _, out, err = run(*words, "--plot", "a.png")
+    assert err.count("\n") == 1 and "--max-age" in err and "2022-01-02" not in out
+    _, out, err = run(*words, "--plot", "a.png", "--max-age", 10**5)
+    assert not err and "2022-01-02T12:30" in out
+    few, many = (np.isfinite(ax.lines[0].get_ydata()).sum() for ax in figures)
+    assert many == out.count("G21") > few
+
+
+def test_info_is_brief_unless_asked_for_all(run, rows):
+    records = [made_up.moved(made_up.G21, 0, sat=k, m0=k / 10) for k in range(1, 31)]
+    text = made_up.rinex(records)
+    for k in range(29):
+        text = made_up.with_field(text, 8 * k + 1, 1, f"rubbish{k}")
+    Path("bad.rnx").write_bytes(text)
+    brief, whole = run("info", "bad.rnx")[1], run("info", "bad.rnx", "--all")[1]
+    assert len(brief.splitlines()) < 10 and "damaged: 29 findings" in brief and "--all" in brief
+    assert whole.count("rubbish") == 29 == str(rows("info", "bad.rnx")).count("rubbish")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "info @.rnx", "info @.rnx --all", "info @.rnx --strict", "info @.absent", "info --@", "--@",
+        "position @.rnx 2022-01-01T12 --explain", "position @.rnx -t @", "book @", "book a @",
+        "compare day.rnx day.sp3 @.atx --by block", "compare day.rnx day.sp3 @.atx --rows",
+        "example --write @ --plot @.png", "example --plot @.rnx", "@",
+    ],
+)  # fmt: skip
+def test_no_escape_reaches_the_terminal(run, day, line):
+    escape = "\x1b[2J\x07"
+    Path(f"{escape}.rnx").write_bytes(made_up.rinex(made_up.day()) + f"{escape}\n".encode())
+    Path(f"{escape}.atx").write_text(ANTEX.replace("BLOCK", escape))
+    _, out, err = run(*line.replace("@", escape).split())
+    assert out + err and "\x1b[2J" not in out + err and "\x07" not in out + err
 
 
 def test_an_endless_span_streams_and_stops_with_its_reader(run):

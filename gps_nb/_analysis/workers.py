@@ -19,6 +19,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from functools import partial
+from os import _exit
 from queue import SimpleQueue
 from typing import IO, Any
 
@@ -89,12 +90,12 @@ def serve() -> None:
         while True:
             task = thread.submit(_answer, pickle.load(sys.stdin.buffer), answers)
             task.add_done_callback(_end_if_failed)
-    os._exit(0)
+    _exit(0)
 
 
 def _end_if_failed(task: Future[None]) -> None:
     if not task.cancelled() and task.exception():
-        os._exit(1)  # no answer could be sent, and the parent must not wait for one
+        _exit(1)  # no answer could be sent, and the parent must not wait for one
 
 # %% ../../nbs/library/analysis/workers.ipynb #895f2367
 def _start_worker() -> "subprocess.Popen[Any]":

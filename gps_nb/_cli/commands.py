@@ -19,7 +19,7 @@ import gps_nb as gps
 from .compare_command import compare
 from .file_commands import book, example, fetch, info
 from .orbit_commands import diagnose, position, sky
-from .output import tell
+from .output import tell, with_flags
 from .._core.errors import printable
 
 # %% ../../nbs/library/cli/commands.ipynb #c4eb44c5
@@ -71,7 +71,7 @@ def _options(
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"  # without Python's "[Errno 2]"
-    return str(error) or "out of memory"  # a MemoryError may say nothing
+    return with_flags(error) or "out of memory"  # a MemoryError may say nothing
 
 # %% ../../nbs/library/cli/commands.ipynb #4eb86c65
 def run(arguments: list[str] | None) -> None:
@@ -80,7 +80,7 @@ def run(arguments: list[str] | None) -> None:
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(action="always", category=gps.OrbitWarning):
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {with_flags(message)}")
         try:
             app(arguments, prog_name="gps-nb")
         except (ValueError, LookupError, OSError, MemoryError) as error:

@@ -16,7 +16,7 @@ import typer
 import gps_nb as gps
 from .._analysis.workers import Processes
 from . import arguments as given
-from .output import Format, print_frame, print_rows, save_figure, tell
+from .output import Format, print_frame, print_rows, save_figure, tell, with_flags
 from .replacing import check_plot
 from .._core.errors import printable
 from .._formats.opening import MAX_BYTES
@@ -73,7 +73,7 @@ def _print_summary(result: Any, by: str, form: Format) -> None:
     print_frame(summary.reset_index(), form)
     say = print if form is Format.table else tell
     for note in summary.attrs["notes"]:
-        say(printable(f"{note[:1].upper()}{note[1:]}."))
+        say(printable(with_flags(f"{note[:1].upper()}{note[1:]}")) + ".")
 
 # %% ../../nbs/library/cli/compare_command.ipynb #e08c4515
 def _print_outliers(outliers: Any) -> None:

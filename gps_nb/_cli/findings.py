@@ -18,7 +18,7 @@ def _cause(reason: str) -> str:
     return re.sub(f"{quoted}|{number}", "#", reason)
 
 # %% ../../nbs/library/cli/findings.ipynb #cd7236fc
-_GROUPS_OF_A_KIND = 3
+_MOST_GROUPS = 6
 _SATELLITES_NAMED = 6
 
 
@@ -42,13 +42,13 @@ def in_brief(report: Report) -> str:
     lines = []
     if report.skipped or report.duplicates:
         lines += repr(replace(report, damaged=[], screened=[], notes=[])).splitlines()
-    shown = 0
+    shown, share = 0, _MOST_GROUPS // len(causes)
     for kind, by_cause in causes.items():
         groups = sorted(by_cause.values(), key=len, reverse=True)
-        for group in groups[:_GROUPS_OF_A_KIND]:
+        for group in groups[:share]:
             lines += _group_lines(kind, group)
             shown += 1
-        if rest := groups[_GROUPS_OF_A_KIND:]:
+        if rest := groups[share:]:
             lines.append(f"{kind}: {sum(map(len, rest)):,} more, of {counted(len(rest), 'cause')}")
     if shown < len(findings):
         lines.append(f"--all lists the {len(findings):,} findings")

@@ -6,12 +6,12 @@
 __all__ = ['interruptible']
 
 # %% ../../nbs/library/cli/interrupts.ipynb #b6234133
-import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from os import _exit
 
 from .._core.errors import printable
 
@@ -29,7 +29,7 @@ class _Interruption(KeyboardInterrupt):
         line = "; ".join(["gps-nb: interrupted", *getattr(self, "__notes__", [])])
         with suppress(OSError):  # the terminal may be gone
             print(printable(line), file=sys.stderr, flush=True)
-        os._exit(self.status)
+        _exit(self.status)
 
 
 @contextmanager
@@ -42,7 +42,7 @@ def interruptible() -> Iterator[None]:
             came.append(interruption := _Interruption(number))
             sys.unraisablehook = lambda _: None  # it would print a dropped one's traceback
             threading.Timer(_PATIENCE, interruption.end_process).start()
-            threading.Timer(_PATIENCE + 1, os._exit, [interruption.status]).start()  # a full pipe
+            threading.Timer(_PATIENCE + 1, _exit, [interruption.status]).start()  # a full pipe
             raise interruption
 
     before = {}

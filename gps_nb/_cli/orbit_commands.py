@@ -15,7 +15,7 @@ import typer
 
 import gps_nb as gps
 from . import arguments as given
-from .output import Format, plain, print_rows, save_figure, tell
+from .output import Format, plain, print_rows, save_figure, tell, with_flags
 from .replacing import check_plot
 from .._core.arrays import Floats, Times, blocks
 from .._core.time_grid import TimeGrid, time_grid
@@ -36,7 +36,7 @@ def _stream(
         times = grid.times(part)
         with warnings.catch_warnings(record=True, action="always") as caught:
             values = compute(times)
-        messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+        messages = list(dict.fromkeys(with_flags(warning.message) for warning in caught))
         answered = answered or not np.isnan(values[..., 0]).all()
         if not answered and part.stop == grid.count:
             raise ValueError(messages[0] if messages else "the files hold no satellite")
@@ -163,11 +163,12 @@ def diagnose(
     message: given.Message = None,
     max_age: given.MaxAge = None,
     check_health: given.Health = True,
+    screen: given.Screen = True,
     form: given.Form = Format.table,
 ) -> None:
     """Name the mistake that gives your own X, Y, Z."""
     paths, words, time = given.sort_words(files, sat, time)
-    nav = given.read_inputs(paths, screen=True, strict=False, max_bytes=MAX_BYTES).nav
+    nav = given.read_inputs(paths, screen, strict=False, max_bytes=MAX_BYTES).nav
     if nav is None or len(words) != 1:
         raise ValueError("give a navigation file and one satellite")
     choice = given.record_choice(nav, select, message, max_age, check_health)
