@@ -158,6 +158,7 @@ def test_sky(run, rows, figures):
     """Four satellites over the equator's receiver, one just below the horizon, one far below."""
     places = [(0, 0), (50, 0), (-50, 0), (0, 50), (76.5, 0), (180, 0)]
     circle = {"toe": "2022-01-02", "sqrt_a": 5153, "e": 0, "omega": 0, "i0": 1}
+    circle["omega_dot"] = -7.4e-9
     records = [
         gps.Ephemeris(sat=k, omega0=np.radians(east), m0=np.radians(north), **circle)
         for k, (east, north) in enumerate(places, 1)

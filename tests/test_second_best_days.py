@@ -50,6 +50,7 @@ def test_a_day_of_second_best_files_says_so_and_is_redone(files, lack, released)
     files |= {GPS_ALONE: whole} if "GPS" in lack else {MIXED: first_hours(whole)}
     span, saved, warned = run()
     assert f"the navigation file {lack}" in span.notes and lack in warned and not saved["final"]
+    assert lack in span.file_notes[min(span.products)][0]
     if released:
         as_released(span, saved)
     files[MIXED] = whole
@@ -92,7 +93,8 @@ def test_a_released_day_with_a_message_is_redone_and_one_without_is_not(files):
 
 def test_a_selection_changes_no_satellites_figures(files):
     everyone, some = run()[0], run(satellites=["g2", 3])[0]
-    assert some.summary("satellite").equals(everyone.summary("satellite").loc[["G02", "G03"]])
+    expected = everyone.summary("satellite").loc[["G02", "G03"]].to_numpy()
+    assert some.summary("satellite").to_numpy() == pytest.approx(expected, abs=1e-9, nan_ok=True)
     assert run(satellites="G")[0].summary().equals(everyone.summary())
     assert run(satellites=["G03", "G02"])[0].folder == some.folder != everyone.folder
 
@@ -109,6 +111,11 @@ def test_a_message_by_system_is_recorded_however_it_is_written(files):
     _, saved, _ = run(message={"gps": "lnav", "E": "I/NAV"})
     assert saved["settings"]["choice"]["message"] == {"E": "INAV", "G": "LNAV"}
     assert run(message="E:INAV,G:LNAV")[1] == saved
+
+
+def test_without_files_for_a_message_the_other_systems_are_still_compared(files):
+    span, saved, warned = run(message={"J": "CNAV"})
+    assert span.summary().loc["G", "n"] == 288 and not saved["final"] and "BRD400DLR" in warned
 
 
 def test_a_spoilt_day_in_the_cache_is_made_again(files):

@@ -13,6 +13,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import ExitStack, closing, nullcontext, suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -32,7 +33,6 @@ from gps_nb._analysis.saved_days import (
     day_path,
     default_folder,
     is_settled,
-    lacks_of,
     load_day,
     notes_of,
     save_day,
@@ -46,14 +46,26 @@ from .._core.arrays import Duration
 from .._core.errors import DataUnavailableError, FormatError, OrbitWarning, counted, some, warn
 from .._core.query import SatLike
 from .._core.time_input import TimeLike
-from .._data.fetch import as_date, fetch, fetch_antex
+from .._data.fetch import DayFiles, as_date, fetch, fetch_antex
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.sp3_reader import read_sp3
 from .._precise.antennas import Antennas
 
 # %% auto #0
-__all__ = ['SpanComparison', 'compare_days']
+__all__ = ['files_to_compare', 'SpanComparison', 'compare_days']
+
+# %% ../../nbs/library/analysis/many_days.ipynb #f35d0097
+def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFiles:
+    """As `fetch`, but with the usual files in place of those for a message that cannot be had."""
+    try:
+        return fetch(date, message=message, **options)
+    except DataUnavailableError as error:
+        if message is None:
+            raise
+        files = fetch(date, **options)
+        note = f"{files.nav.name} and its orbits may not serve the message asked for; {error}"
+        return replace(files, notes=(*files.notes, note), final=False)
 
 # %% ../../nbs/library/analysis/many_days.ipynb #62100566
 _Outcome: TypeAlias = Day | str  # the day, or why there is none
@@ -71,7 +83,9 @@ def _compare_day(
     """Fetch and compare one day. `antex` is antennas, "auto" or None."""
     choice = Choice(**settings["choice"])
     try:
-        files = fetch(date, product=settings["product"], message=choice.message, **download)
+        files = files_to_compare(
+            date, product=settings["product"], message=choice.message, **download
+        )
         sp3 = read_sp3(files.sp3)
         inputs = checksums([files.nav, files.sp3])
         if isinstance(antex, str):
@@ -155,14 +169,16 @@ def _in_order(
 class SpanComparison:
     """Broadcast minus precise over many days, in metres. `compare_days` makes one.
 
-    `products` says which orbits each day had ("final" or "rapid"), and `missing` why a day has no
-    result. `folder` holds a JSON file for each day, with its inputs' checksums and its notes.
+    `products` says which orbits each day had ("final" or "rapid"), `file_notes` what a day's files
+    lack, and `missing` why a day has no result. `folder` holds a JSON file for each day, with its
+    inputs' checksums and its notes.
     """
 
     def __init__(self, _folder: Path) -> None:
         self.folder = _folder
         self.products: dict[dt.date, str] = {}
         self.missing: dict[dt.date, str] = {}
+        self.file_notes: dict[dt.date, list[str]] = {}
         self._totals: dict[str, dict[str, Totals]] = {by: {} for by in GROUPINGS}
         self._noted_on: dict[Note, list[str]] = {}
 
@@ -189,10 +205,24 @@ class SpanComparison:
     def __repr__(self) -> str:
         return repr(self.summary())
 
+# %% ../../nbs/library/analysis/many_days.ipynb #1639574a
+_STOPGAP = "stopgap"  # the kind of note on a navigation file that a better one may replace
+
+
+def _lacks(day: Day) -> list[Note]:
+    """What a day's files lack, in words that fit any day."""
+    nav, sp3 = [*day["inputs"], None, None][:2]
+    lacks = []
+    for note in day.get("file_notes", []):
+        name, _, lack = note.partition(";")[0].partition(" ")
+        if name == nav:
+            kind = "nav_lacks" if day["final"] else _STOPGAP
+            lacks.append(Note(kind, f"the navigation file {lack}"))
+        elif name == sp3 and not lack.startswith("has nothing for"):
+            lacks.append(Note("sp3_lacks", f"the SP3 file {lack}"))
+    return lacks
+
 # %% ../../nbs/library/analysis/many_days.ipynb #abf3782c
-_LACK, _GRAVE_LACK = "lack", "grave_lack"  # kinds of note on the files of a day
-
-
 def _add(span: SpanComparison, date: dt.date, outcome: _Outcome) -> None:
     if isinstance(outcome, str):
         span.missing[date] = outcome
@@ -201,10 +231,9 @@ def _add(span: SpanComparison, date: dt.date, outcome: _Outcome) -> None:
     for by, groups in outcome["totals"].items():
         for key, totals in groups.items():
             span._totals[by].setdefault(key, Totals()).add(Totals(**totals))
-    lacks = [
-        Note(_GRAVE_LACK if grave else _LACK, text) for text, grave in lacks_of(outcome).items()
-    ]
-    for note in for_a_span(notes_of(outcome)) + lacks:
+    if outcome.get("file_notes"):
+        span.file_notes[date] = outcome["file_notes"]
+    for note in for_a_span(notes_of(outcome)) + _lacks(outcome):
         span._noted_on.setdefault(note, []).append(str(date))
 
 
@@ -225,10 +254,12 @@ def _notes(span: SpanComparison) -> list[Note]:
 
 
 def _warn(span: SpanComparison) -> None:
-    notes = _notes(span)
-    sentences = troubles(notes)
-    if lacks := [note.text for note in notes if note.kind == _GRAVE_LACK]:
-        sentences.append(some(lacks, 3))
+    sentences = troubles(_notes(span))
+    stopgaps = {day for note, on in span._noted_on.items() if note.kind == _STOPGAP for day in on}
+    if stopgaps:
+        example = "; ".join(span.file_notes[dt.date.fromisoformat(min(stopgaps))])
+        days = counted(len(stopgaps), "day")
+        sentences.append(f"{days} had a second-best navigation file, as {min(stopgaps)}: {example}")
     if span.missing:
         first = min(span.missing)
         sentences.append(f"{first}: {span.missing[first]}")

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Settings', 'Day', 'settings_of', 'default_folder', 'checksums', 'standing_of', 'day_of', 'day_path', 'load_day',
-           'save_day', 'is_settled', 'lacks_of', 'notes_of']
+           'save_day', 'is_settled', 'notes_of']
 
 # %% ../../nbs/library/analysis/saved_days.ipynb #895dd102
 import datetime as dt
@@ -172,18 +172,6 @@ def is_settled(day: Day) -> bool:
     ):
         return False
     return bool(day["final"]) if "final" in day else _final_in_0_1_0(day)
-
-# %% ../../nbs/library/analysis/saved_days.ipynb #8926112a
-def lacks_of(day: Day) -> dict[str, bool]:
-    """What a day's files lack, in words that fit any day, and whether to warn of each thing."""
-    roles = dict(zip(day["inputs"], ["the navigation file", "the SP3 file"], strict=False))
-    lacks = {}
-    for note in day.get("file_notes", []):
-        name, _, lack = note.partition(";")[0].partition(" ")
-        if name in roles:  # the one other note is on rapid orbits, which a span counts itself
-            hours = re.search(r"\d\d:\d\d", lack)
-            lacks[f"{roles[name]} {lack}"] = bool(hours) or not day["final"]
-    return lacks
 
 # %% ../../nbs/library/analysis/saved_days.ipynb #f738e4bf
 _SENTENCES_OF_0_1_0 = {

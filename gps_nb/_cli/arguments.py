@@ -12,6 +12,7 @@ import os
 import re
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,11 +21,11 @@ import typer
 
 from .._analysis.observer import Orbits
 from .._analysis.selection import selected_satellites
-from .._broadcast.choice import Choice, Messages
+from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
 from .._core.errors import FormatError, OrbitWarning
-from .._data.fetch import DayFiles, fetch
+from .._data.fetch import DayFiles
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.opening import identify, open_texts
@@ -107,8 +108,8 @@ def read_inputs(files: list[str], screen: bool, strict: bool, max_bytes: int) ->
     )
 
 # %% ../../nbs/library/cli/arguments.ipynb #3c9018bc
-def fetched_day(date: str, **options: Any) -> DayFiles:
-    """The files of a day, with their warnings and notes told. Options are those of `fetch`."""
+def fetched_day(fetch: Callable[..., DayFiles], date: str, **options: Any) -> DayFiles:
+    """The files of a day, with their warnings and notes told."""
     with warnings.catch_warnings(record=True, action="always", category=OrbitWarning) as caught:
         day = fetch(date, **options)
     for warning in caught:
@@ -160,12 +161,12 @@ def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str
     return names or available
 
 # %% ../../nbs/library/cli/arguments.ipynb #4bfc6b2d
-def chosen_message(words: list[str] | None) -> Messages:
+def chosen_message(words: list[str] | None) -> str | None:
     """What `message=` takes, from each `--message`: "CNAV", or by system "E:INAV,G:CNAV"."""
-    if not words or not any(":" in word for word in words):
-        return words[-1] if words else None  # as with any option, the last one stands
-    standard = str(Choice(message=",".join(words)).checked().message)
-    return dict(part.split(":") for part in standard.split(","))
+    if not words:
+        return None
+    by_system = any(":" in word for word in words)
+    return ",".join(words) if by_system else words[-1]  # as with any option, the last one stands
 
 # %% ../../nbs/library/cli/arguments.ipynb #9b62268b
 def record_choice(

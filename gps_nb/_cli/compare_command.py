@@ -88,7 +88,9 @@ def _print_outliers(outliers: Any) -> None:
 
 # %% ../../nbs/library/cli/compare_command.ipynb #f57a4d95
 def _fetched_files(date: str, **download: Any) -> list[str]:
-    day = given.fetched_day(date, **download)
+    from gps_nb._analysis.many_days import files_to_compare
+
+    day = given.fetched_day(files_to_compare, date, **download)
     tell(f"{day.date}: {day.nav.name} against {day.product} orbits {day.sp3.name}")
     return [str(day.nav), str(day.sp3)]
 
@@ -103,6 +105,9 @@ def _compare_span(
         span = gps.compare_days(first, last, executor=pool, **options)
     for day, reason in list(span.missing.items())[1:]:  # the warning gave the first
         tell(f"{day}: {reason}")
+    notes = [note for notes in span.file_notes.values() for note in notes]
+    for note in {note.partition(";")[0].partition(" ")[2]: note for note in notes}.values():
+        tell(f"note: {note}")  # one for each thing that is lacking, whichever file lacks it
     _print_summary(span, by, form)
     tell(f"each day is saved in {span.folder}")
 

@@ -114,7 +114,7 @@ def fetch(
     if date and nav_only:
         rows.append(["broadcast", str(gps.fetch_nav(date, **options))])
     elif date:
-        day = given.fetched_day(date, product=product, **options)
+        day = given.fetched_day(gps.fetch, date, product=product, **options)
         rows += [["broadcast", str(day.nav)], [day.product, str(day.sp3)]]
     print_rows(["product", "path"], rows, form)
 
