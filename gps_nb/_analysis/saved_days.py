@@ -153,7 +153,7 @@ _MOST_UNCOVERED = 0.1  # of a day's points; a whole file leaves a few, around mi
 
 def _final_in_0_1_0(day: Day) -> bool:
     choice, systems = day["settings"]["choice"], day["totals"]["system"]
-    if choice["message"] or (choice["max_age"] is not None and "E" in systems):
+    if choice["message"] or choice["max_age"] is not None:
         return False
     gps_alone = any(re.match(r"(brdc|auto)\d{4}\.", name.lower()) for name in day["inputs"])
     too_old = re.search(r"(?m)^Not compared: too old.*\(([\d,]+) for ", "\n".join(day["notes"]))
