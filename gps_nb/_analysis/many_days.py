@@ -65,7 +65,7 @@ def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFi
             raise
         files = fetch(date, **options)
         note = f"{files.nav.name} and its orbits may not serve the message asked for; {error}"
-        return replace(files, notes=(*files.notes, note), final=False)
+        return replace(files, notes=(note, *files.notes), final=False)
 
 # %% ../../nbs/library/analysis/many_days.ipynb #62100566
 _Outcome: TypeAlias = Day | str  # the day, or why there is none
@@ -254,12 +254,12 @@ def _notes(span: SpanComparison) -> list[Note]:
 
 
 def _warn(span: SpanComparison) -> None:
-    sentences = troubles(_notes(span))
+    sentences = []
     stopgaps = {day for note, on in span._noted_on.items() if note.kind == _STOPGAP for day in on}
     if stopgaps:
-        example = "; ".join(span.file_notes[dt.date.fromisoformat(min(stopgaps))])
-        days = counted(len(stopgaps), "day")
-        sentences.append(f"{days} had a second-best navigation file, as {min(stopgaps)}: {example}")
+        example = span.file_notes[dt.date.fromisoformat(min(stopgaps))][0]
+        sentences.append(f"a second-best file on {counted(len(stopgaps), 'day')}: {example}")
+    sentences += troubles(_notes(span))
     if span.missing:
         first = min(span.missing)
         sentences.append(f"{first}: {span.missing[first]}")
