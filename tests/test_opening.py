@@ -144,8 +144,14 @@ def test_one_kind_given_as_the_other():
 @pytest.mark.parametrize("pattern", [rb" +", rb"(?m)^ +| {2,}"])
 def test_columns_destroyed_by_a_paste(source, pattern):
     read, data = SOURCES[source]()
-    with pytest.raises(gps.FormatError):
-        read(io.BytesIO(re.sub(pattern, b" ", data)))
+    pasted = io.BytesIO(re.sub(pattern, b" ", data))
+    if read is gps.read_nav:
+        assert (
+            read(pasted, strict=True).to_dataframe().equals(read(io.BytesIO(data)).to_dataframe())
+        )
+    else:
+        with pytest.raises(gps.FormatError):
+            read(pasted)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, compressed, bz2.compress, zipped])

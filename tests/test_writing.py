@@ -30,6 +30,8 @@ def records(draw):
         {"x": 2e7} if system in "RS" else {"sqrt_a": 5153.6, "e": draw(st.sampled_from([0, 0.5]))}
     )
     values |= {"channel": -7.0} if system == "R" else {}
+    if message == "L1NV":  # under a reference signal, a zero in the other's fields is a filler
+        values["flags"] = 2.0
     make = gps.StateVector if system in "RS" else gps.Ephemeris
     own = {name: values.pop(name) for name in names if name in make.__dataclass_fields__}
     toe = after(draw(st.integers(-(10**9), 10**9)) // 16 * 16 + 8)  # never within a leap second

@@ -103,11 +103,13 @@ def message_name(message: str | None) -> str | None:
 
 # %% ../../nbs/library/core/systems.ipynb #524ede27
 _SBAS_CODES, _SBAS_OFFSET = range(120, 159), 100
-_QZSS_CODES, _QZSS_OFFSET = range(193, 203), 192
+_QZSS_NUMBERS = {code: code - 192 for code in range(193, 203)} | {203: 4, 204: 5, 205: 8, 206: 9}
+_LONG_CODES = "; the codes of three digits are S120 to S158 and J193 to J206"
 
 
 def satellite_name(sat: object) -> str:
     """The standard name of a satellite: "g5" and 5 both give "G05"."""
+    hint = ""
     if isinstance(sat, str | Integral) and not isinstance(sat, bool):
         text = sat if isinstance(sat, str) else str(sat)  # an enum's `str` is not its text
         found = re.fullmatch(r"([GRECJISL]?) ?([0-9]{1,3})", text.strip().upper())
@@ -115,11 +117,12 @@ def satellite_name(sat: object) -> str:
             letter, number = found[1] or "G", int(found[2])
             if letter == "S" and number in _SBAS_CODES:
                 number -= _SBAS_OFFSET
-            if letter == "J" and number in _QZSS_CODES:
-                number -= _QZSS_OFFSET
+            if letter == "J":
+                number = _QZSS_NUMBERS.get(number, number)
             if 1 <= number <= 99:
                 return f"{letter}{number:02d}"
+            hint = _LONG_CODES if number else ""
     raise ValueError(
         f"{sat!r} is not a satellite: write a system letter (G, R, E, C, J, I or S) "
-        "and a number, such as 'G05'"
+        f"and a number, such as 'G05'{hint}"
     )

@@ -6,28 +6,30 @@
 __all__ = ['decode_records']
 
 # %% ../../nbs/library/formats/nav_decoder.ipynb #c1f6ebd7
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from .._broadcast.records import FIELDS, ROW, UNKNOWN, Records
+from .._broadcast.records import FIELDS, ROW, Records
 from .._core.arrays import Flags, Floats, Integers, Times, groups
-from .._core.errors import counted
 from .._core.report import Finding, Report
 from .._core.systems import KINDS, STATE_VECTOR_SYSTEMS, SYSTEMS
-from .._core.timescales import nearest_in_week, scale_to_gps, split_week
+from .._core.timescales import WEEK_SECONDS, scale_to_gps, split_week
 from .columns import SPACE, fortran_numbers, quoted
+from .nav_fillers import Fields, blank_fillers
 from gps_nb._formats.nav_layouts import (
     FIELDS_PER_LINE,
+    FNAV,
     IN_KILOMETRES,
+    INAV,
     INDENT,
     LAYOUTS,
     NEEDED,
     SPARE,
     field_columns,
-    first_week,
 )
 from .nav_splitter import MARKER, NO_LINE, SKIPPED, Body, whole_records
+from .nav_weeks import reference_times
 from .opening import CUT_SHORT
 from .._orbit.model import is_geostationary
 
@@ -75,11 +77,10 @@ def _field(
     return values
 
 # %% ../../nbs/library/formats/nav_decoder.ipynb #42feb207
-_Fields: TypeAlias = dict[str, Floats]
-_GREATEST_TOE = 2 * 604_800  # s
+_GREATEST_TOE = 2 * WEEK_SECONDS  # s
 
 
-def _fields(body: Body, numbers: _Numbers, kind: int, found: Integers) -> tuple[Integers, _Fields]:
+def _fields(body: Body, numbers: _Numbers, kind: int, found: Integers) -> tuple[Integers, Fields]:
     """The sound ones among the records `found` of one kind, and their fields as written."""
     records, all_lines = whole_records(body, kind, found)
     fields = {}
@@ -100,9 +101,7 @@ def _fields(body: Body, numbers: _Numbers, kind: int, found: Integers) -> tuple[
 _HUGE = 1e300  # a damaged number is held to this, so that scaling it cannot overflow
 
 
-def _to_si_units(fields: _Fields, system: str, version: float) -> None:
-    for name in fields.keys() & {"sent_seconds", "delay_l1_l2"}:
-        fields[name][np.abs(fields[name]) >= UNKNOWN] = np.nan
+def _to_si_units(fields: Fields, system: str, version: float) -> None:
     for name in fields.keys() & IN_KILOMETRES:
         fields[name] = np.clip(fields[name], -_HUGE, _HUGE) * 1000
     if system == "R":
@@ -119,19 +118,6 @@ def _seconds_of_week(seconds_of_day: Floats, epoch: Times) -> Floats:
     ahead = (seconds_of_day - epoch_seconds + _DAY / 2) % _DAY  # of half a day before the epoch
     return epoch_seconds + ahead - _DAY / 2
 
-# %% ../../nbs/library/formats/nav_decoder.ipynb #2aa1ed5f
-def _week_note(file: str, lines: Integers, stated: Floats, weeks: Integers) -> list[Finding]:
-    """One note for all records whose week field is wrong, or none."""
-    wrong = np.flatnonzero(np.abs(stated - weeks) > 1)
-    if not len(wrong):
-        return []
-    first = wrong[0]
-    cause = (
-        f"the week field says {stated[first]:g} but the date is in week {weeks[first]}; "
-        f"the date is used, for {counted(len(wrong), 'record')}"
-    )
-    return [Finding(file, int(lines[first]), cause)]
-
 # %% ../../nbs/library/formats/nav_decoder.ipynb #4ca3c0c1
 _FROM_FNAV = 1 << 1
 _CLOCK_FOR_E5A = 1 << 8  # as F/NAV's is
@@ -147,39 +133,42 @@ def _is_fnav(data_sources: Floats) -> Flags:
     return np.asarray(clock_for_e5a | (from_fnav & ~clock_for_e5b))
 
 
-def _unannounced_kinds(kind: int, fields: _Fields) -> Integers | int:
+def _unannounced_kinds(kind: int, fields: Fields) -> Integers | int:
     """The kinds of records that were taken for `kind` by their letter alone."""
     system, _ = KINDS[kind]
     if system == "E":
-        fnav = _is_fnav(fields["data_sources"])
-        return np.where(fnav, KINDS.index(("E", "FNAV")), KINDS.index(("E", "INAV")))
+        return np.where(_is_fnav(fields["data_sources"]), FNAV, INAV)
     if system == "C":
         geostationary = is_geostationary(fields["sqrt_a"], fields["i0"])
         return np.where(geostationary, KINDS.index(("C", "D2")), KINDS.index(("C", "D1")))
     return kind
 
 # %% ../../nbs/library/formats/nav_decoder.ipynb #23541083
-def _blank_table(body: Body, records: Integers, file: str, first_line: int) -> Records:
+def _blank_table(body: Body, records: Integers, file: str, lines: Integers) -> Records:
     return Records(
         sat=body.sat[records],
         kind=body.kind[records],
         toc=body.reading[records],
         toe=body.reading[records],
         file=np.full(len(records), file, object),
-        line=first_line + body.spans.first[records],
+        line=lines[body.spans.first[records]],
         values=np.full((len(FIELDS), len(records)), np.nan),
     )
 
 
-def _fill(table: Records, rows: Integers, fields: _Fields, body: Body, report: Report) -> None:
+def _fill(table: Records, rows: Integers, fields: Fields, body: Body, report: Report) -> None:
     """Put the fields of one kind's records into their rows, in SI units and GPS time."""
     kind = int(table.kind[rows[0]])
     system, _ = KINDS[kind]
-    toc = table.toc[rows].view("datetime64[ns]")
-    toe = nearest_in_week(fields.pop("toe"), toc) if "toe" in fields else toc
-    if "week" in fields:
-        weeks = split_week(toe)[0] - first_week(system)
-        report.notes += _week_note(table.file[0], table.line[rows], fields.pop("week"), weeks)
+    blank_fillers(fields, kind, body.version)
+    toc = toe = table.toc[rows].view("datetime64[ns]")
+    if "toe" in fields:
+        weeks = fields.pop("week", np.full(len(rows), np.nan))
+        toe, doubt = reference_times(system, toc, weeks, fields.pop("toe"))
+        if doubt:
+            report.notes.append(
+                Finding(table.file[0], int(table.line[rows[doubt.first]]), doubt.cause)
+            )
     scale = SYSTEMS[system].time_scale
     table.toc[rows] = scale_to_gps(toc, scale).view(np.int64)
     table.toe[rows] = scale_to_gps(toe, scale).view(np.int64)
@@ -191,16 +180,17 @@ def _fill(table: Records, rows: Integers, fields: _Fields, body: Body, report: R
         table.kind[rows] = _unannounced_kinds(kind, fields)
     for name, values in fields.items():
         table.values[ROW[name], rows] = values
+    table.values[ROW["bgd_e5b"], rows[table.kind[rows] == FNAV]] = np.nan  # if read as I/NAV
 
 
-def decode_records(body: Body, file: str, first_line: int, report: Report) -> Records:
-    """The sound records of a body that starts at this line of a file. The rest are reported."""
+def decode_records(body: Body, file: str, lines: Integers, report: Report) -> Records:
+    """The sound records of a body that has these lines of a file. The rest are reported."""
     numbers = _all_numbers(body)
     by_kind = [_fields(body, numbers, kind, at) for kind, at in groups(body.kind) if kind >= 0]
     for line, cause in sorted(body.faults):
-        report.damaged.append(Finding(file, first_line + line, cause))
+        report.damaged.append(Finding(file, int(lines[line]), cause))
     sound = np.flatnonzero(body.kind >= 0)
-    table = _blank_table(body, sound, file, first_line)
+    table = _blank_table(body, sound, file, lines)
     for records, fields in by_kind:
         if len(records):
             _fill(table, np.searchsorted(sound, records), fields, body, report)

@@ -7,7 +7,6 @@ __all__ = ['read_nav']
 
 # %% ../../nbs/library/formats/nav_reader.ipynb #fda8cb1f
 import re
-from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -18,9 +17,9 @@ from .._broadcast.records import Records
 from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
 from .._core.report import Finding, Report, announce_damage
-from .._core.timescales import ahead_of_utc
 from .columns import text_columns
 from .nav_decoder import decode_records
+from .nav_header import Header, leap_second_notes, read_header
 from .nav_splitter import split_records
 from gps_nb._formats.opening import (
     CUT_SHORT,
@@ -29,7 +28,7 @@ from gps_nb._formats.opening import (
     RINEX_LABEL,
     Sources,
     last_line,
-    rinex_type,
+    looks_pasted,
     sections,
     texts_of,
 )
@@ -47,104 +46,100 @@ def _header_starts(data: bytes) -> list[int]:
     return starts
 
 # %% ../../nbs/library/formats/nav_reader.ipynb #00819ca6
-_SYSTEM_OF_TYPE = {"N": "G", "G": "R", "H": "S", "J": "J", "L": "E", "E": "E"}
-_SYSTEMS_UNDER_N = ("E", "J", "C")
-_LEAP_SECONDS = re.compile(rb"(?m)^ +(\d{1,2}) [ \d]{20,}LEAP SECONDS")
-
-
-class _Header(NamedTuple):
-    version: float
-    system: str  # of records that name none
-    leap_seconds: int | None
-    size: int  # bytes
-
-
-def _read_header(file: str, line: int, data: bytes) -> _Header:
-    """The header at the start of `data`, which is at this line of the file."""
-    declared = rinex_type(data[: data.index(RINEX_LABEL)])
-    if declared is None or declared.letter not in _SYSTEM_OF_TYPE:
-        raise FormatError(file, line, "the header does not declare a RINEX navigation file")
-    version, letter, system = declared
-    if not 2 <= version < 5:
-        cause = f"RINEX version {version:g} is not supported; convert it to version 2, 3 or 4"
-        raise FormatError(file, line, cause)
+def _header(file: str, line: int, data: bytes) -> tuple[Header, int]:
+    """The header at the start of `data`, which is at this line of the file, and its size."""
     end = data.find(b"END OF HEADER")
+    header = read_header(file, line, data[: data.index(RINEX_LABEL)], data[: max(end, 0)])
     if end < 0:
         cause = "the header has no END OF HEADER line; the file is cut short or edited"
         raise FormatError(file, last_line(data, line), cause)
-    if letter != "N" or system not in _SYSTEMS_UNDER_N:
-        system = _SYSTEM_OF_TYPE[letter]
-    leap = _LEAP_SECONDS.search(data, 0, end)
-    line_end = data.find(b"\n", end)
-    size = len(data) if line_end < 0 else line_end + 1
-    return _Header(version, system, int(leap[1]) if leap else None, size)
+    return header, data.find(b"\n", end) + 1 or len(data)
 
 # %% ../../nbs/library/formats/nav_reader.ipynb #fcb6d67b
-_A_DAY = 86_400 * 10**9  # ns
-
-
-def _check_leap_seconds(header: _Header, records: Records, report: Report) -> None:
-    if not header.leap_seconds or not records.of("R").any():
-        return
-    next_day = np.array([records.toc.max() + _A_DAY]).view("datetime64[ns]")
-    known = int(ahead_of_utc(next_day)[0])
-    if header.leap_seconds > known:
-        cause = (
-            f"the header gives {header.leap_seconds} leap seconds but {known} are known; "
-            "if the header is right, GLONASS times are off: upgrade pyerfa"
-        )
-        report.notes.append(Finding(records.file[0], None, cause))
-
-# %% ../../nbs/library/formats/nav_reader.ipynb #c724ec22
 _FILLED_LINE = re.compile(rb"(?m)^.{0,80}?[!-\xff]")  # within the columns that are read
 
 
-def _tables(text: Text, report: Report) -> Iterator[tuple[int, Records | None]]:
-    """For each header: the line at which its records start, and their table if it has any."""
-    for line, data in sections(text.data, _header_starts(text.data)):
+class _Reading(NamedTuple):
+    """What one file has given."""
+
+    tables: list[Records]
+    report: Report
+
+    @property
+    def records(self) -> int:
+        return sum(len(table) for table in self.tables)
+
+
+def _by_columns(text: Text, header_starts: list[int]) -> _Reading:
+    tables, report = [], Report()
+    for line, data in sections(text.data, header_starts):
         try:
-            header = _read_header(text.name, line, data)
+            header, size = _header(text.name, line, data)
         except FormatError as error:
             report.damaged.append(Finding(error.file, error.line, error.cause))
             continue
-        line += data.count(b"\n", 0, header.size)
-        records = None
-        if _FILLED_LINE.search(data, header.size):
-            columns = text_columns(data, header.size)
+        if _FILLED_LINE.search(data, size):
+            columns = text_columns(data, size)
+            lines = line + data.count(b"\n", 0, size) + np.arange(columns.shape[1])
             body = split_records(columns, header.version, header.system, report.skipped)
-            records = decode_records(body, text.name, line, report)
-            _check_leap_seconds(header, records, report)
-        yield line, records
+            tables.append(decode_records(body, text.name, lines, report))
+            report.notes += leap_second_notes(header, tables[-1])
+    return _Reading(tables, report)
+
+# %% ../../nbs/library/formats/nav_reader.ipynb #c724ec22
+def _merit(reading: _Reading) -> tuple[int, bool, int]:
+    report = reading.report
+    found_anything = bool(reading.records or report.damaged or report.skipped)
+    return reading.records, found_anything, -len(report.damaged)
+
+
+def _best_reading(text: Text) -> _Reading:
+    starts = _header_starts(text.data)
+    reading = _by_columns(text, starts)
+    mostly_sound = reading.records >= max(len(reading.report.damaged), 1)
+    if mostly_sound and not (starts[0] and looks_pasted(text.data[: starts[0]])):
+        return reading
+    from gps_nb._formats.nav_restoring import restored_tables  # long, and seldom wanted
+
+    report = Report()
+    return max(reading, _Reading(list(restored_tables(text, report)), report), key=_merit)
 
 # %% ../../nbs/library/formats/nav_reader.ipynb #cb17e955
-def _refuse_if_useless(text: Text, line: int, faults: list[Finding], skipped: list[str]) -> None:
+_CORRECTIONS = re.compile(rb"ION ALPHA|IONOSPHERIC CORR|DELTA-UTC|TIME SYSTEM CORR|CORR TO SYSTEM")
+
+
+def _refuse_if_useless(text: Text, report: Report) -> None:
     """For a file without records: raise, unless it is sound and holds more than orbits."""
-    if faults:
-        cause = faults[0].reason
-        if len(faults) > 1:
-            cause += "; no record could be read: use the original file, not a pasted or edited copy"
-        raise FormatError(text.name, faults[0].line, cause)
-    if not skipped:
+    if report.damaged:
+        first, *others = report.damaged
+        more = "; no record could be read: use the original file" if others else ""
+        raise FormatError(text.name, first.line, first.reason + more)
+    if not report.skipped:
         cause = "the file has a header but no records; download it again"
+        if _CORRECTIONS.search(text.data) and not text.cut:
+            cause = (
+                "the file has a header with corrections for the ionosphere or for time, but no "
+                "records of orbits; use the day's full navigation file"
+            )
         raise FormatError(text.name, last_line(text.data), cause)
-    if all(label.startswith("EPH") for label in skipped):
-        cause = f"all its records are of types that are not supported: {', '.join(skipped)}"
+    if all(label.startswith("EPH") for label in report.skipped):
+        cause = f"all its records are of types that are not supported: {', '.join(report.skipped)}"
+        line = text.data.count(b"\n", 0, max(text.data.find(b"EPH "), 0)) + 1
         raise FormatError(text.name, line, cause)
 
 
 def _read_file(text: Text, report: Report) -> list[Records]:
     """The tables of one file. Adds to a report that may already tell of other files."""
+    tables, own = reading = _best_reading(text)
+    if not reading.records:
+        _refuse_if_useless(text, own)
+    if text.cut and not any(fault.reason.startswith(CUT_SHORT) for fault in own.damaged):
+        own.damaged.append(Finding(text.name, text.data.count(b"\n") + 1, CUT_SHORT))
     report.files.append(text.name)
-    faults_before, skipped_before = len(report.damaged), dict(report.skipped)
-    found = list(_tables(text, report))
-    tables = [records for _, records in found if records is not None]
-    faults = report.damaged[faults_before:]
-    if not any(len(table) for table in tables):
-        skipped = [key for key, n in report.skipped.items() if n > skipped_before.get(key, 0)]
-        line = max((line for line, _ in found), default=1)
-        _refuse_if_useless(text, line, faults, skipped)
-    if text.cut and not any(fault.reason.startswith(CUT_SHORT) for fault in faults):
-        report.damaged.append(Finding(text.name, text.data.count(b"\n") + 1, CUT_SHORT))
+    report.damaged += own.damaged
+    report.notes += own.notes
+    for label, count in own.skipped.items():
+        report.skipped[label] = report.skipped.get(label, 0) + count
     return tables
 
 # %% ../../nbs/library/formats/nav_reader.ipynb #5c4c53cc
@@ -196,9 +191,10 @@ def read_nav(
 ) -> BroadcastOrbits:
     """Read RINEX navigation data from a path, an open file, or a list of them.
 
-    Compression and encoding are found from the content. Damaged records are left out with a
-    warning, or with `strict=True` raise `FormatError`. `screen=False` keeps records that
-    contradict the rest. `max_bytes` limits the unpacked size of each file.
+    Compression and encoding are found from the content. Pasted records need neither a header nor
+    their columns: give `io.StringIO(text)`. Damaged records are left out with a warning, or with
+    `strict=True` raise `FormatError`. `screen=False` keeps records that contradict the rest.
+    `max_bytes` limits the unpacked size of each file.
     """
     report = Report()
     tables: list[Records] = []
@@ -207,7 +203,9 @@ def read_nav(
     records = _merge(tables, report)
     announce_damage(report, strict, counted(len(records), "record"))
     if report.notes:
-        warn(str(report.notes[0]))
+        first, *others = report.notes
+        more = f"; and {counted(len(others), 'more note')} (see .report)" if others else ""
+        warn(f"{first}{more}")
     nav = BroadcastOrbits(cast(Any, records), screen=screen)
     report.screened = nav.report.screened
     nav.report = report

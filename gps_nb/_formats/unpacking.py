@@ -99,6 +99,18 @@ def _from_compress(packed: Text, sink: _Sink) -> Text:
 
 # %% ../../nbs/library/formats/unpacking.ipynb #2fbe0fef
 _MAX_MEMBERS = 1000
+_ENCRYPTED = 0b1  # among a member's flags
+_KNOWN_METHODS = (0, 8, 12, 14)  # stored, deflate, bzip2 and LZMA
+
+
+def _obstacle(members: list[Any]) -> str | None:
+    if len(members) > _MAX_MEMBERS:
+        return f"of more than {_MAX_MEMBERS} members ({len(members):,})"
+    if any(member.flag_bits & _ENCRYPTED for member in members):
+        return "with a password"
+    if any(member.compress_type not in _KNOWN_METHODS for member in members):
+        return "packed by a method that Python lacks"
+    return None
 
 
 def _from_zip(packed: Text, sink: _Sink) -> Iterator[Text]:
@@ -106,8 +118,9 @@ def _from_zip(packed: Text, sink: _Sink) -> Iterator[Text]:
 
     with zipfile.ZipFile(io.BytesIO(packed.data)) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
-        if len(members) > _MAX_MEMBERS:
-            raise ValueError(f"it has more than {_MAX_MEMBERS} members")
+        if obstacle := _obstacle(members):
+            cause = f"it is a zip archive {obstacle}; unpack it, and give the files that you need"
+            raise FormatError(packed.name, None, cause)
         for member in members:
             with archive.open(member) as opened:
                 sink.pour(opened)
@@ -116,12 +129,12 @@ def _from_zip(packed: Text, sink: _Sink) -> Iterator[Text]:
 
 # %% ../../nbs/library/formats/unpacking.ipynb #1d89af3b
 _MAX_DEPTH = 4
-_SIGNATURES = {
+_SIGNATURES: dict[str, bytes | tuple[bytes, ...]] = {
     "gzip": b"\x1f\x8b",
     "compress": b"\x1f\x9d",
     "bz2": b"BZh",
     "lzma": b"\xfd7zXZ",
-    "zip": b"PK\x03\x04",
+    "zip": (b"PK\x03\x04", b"PK\x05\x06"),  # the second begins an empty archive
 }
 
 
