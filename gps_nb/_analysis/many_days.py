@@ -12,7 +12,7 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
-from contextlib import ExitStack, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -106,7 +106,7 @@ def _compare_day(
     return day_of(found, files, inputs, settings)
 
 # %% ../../nbs/library/analysis/many_days.ipynb #563e60fb
-def _silence() -> warnings.catch_warnings[None]:
+def _silence() -> AbstractContextManager[None]:
     return warnings.catch_warnings(action="ignore", category=OrbitWarning)
 
 
