@@ -15,7 +15,8 @@ import typer
 
 import gps_nb as gps
 from . import arguments as given
-from .output import Format, plain, print_rows, save_figure, tell
+from .output import Format, plain, print_rows, save_figure, tell, with_flags
+from .replacing import check_plot
 from .._core.arrays import Floats, Times, blocks
 from .._core.time_grid import TimeGrid, time_grid
 from .._formats.opening import MAX_BYTES
@@ -35,7 +36,7 @@ def _stream(
         times = grid.times(part)
         with warnings.catch_warnings(record=True, action="always") as caught:
             values = compute(times)
-        messages = list(dict.fromkeys(str(warning.message) for warning in caught))
+        messages = list(dict.fromkeys(with_flags(warning.message) for warning in caught))
         answered = answered or not np.isnan(values[..., 0]).all()
         if not answered and part.stop == grid.count:
             raise ValueError(messages[0] if messages else "the files hold no satellite")
@@ -119,6 +120,7 @@ def sky(
     mask: Annotated[float, typer.Option(help="Least elevation, in degrees.")] = 0,
     sat: given.Satellites = None,
     plot: given.Plot = None,
+    max_age: given.MaxAge = None,
     screen: given.Screen = True,
     strict: given.Strict = False,
     max_bytes: given.MaxBytes = MAX_BYTES,
@@ -126,12 +128,14 @@ def sky(
 ) -> None:
     """Azimuth, elevation (degrees) and range (m) of the satellites in view."""
     paths, words, time = given.sort_words(files, sat, time)
+    check_plot(plot, paths)
     orbits = given.read_inputs(paths, screen, strict, max_bytes).orbits()
     names = given.chosen_satellites(words, orbits.satellites)
+    choice = given.record_choice(orbits, "nearest", None, max_age, health=True)
     receiver = gps.geodetic(lat, lon, height)
 
     def compute(t: Times) -> Floats:
-        seen = gps.look_angles(orbits, names, t, receiver)
+        seen = gps.look_angles(orbits, names, t, receiver, **choice)
         if not to and form is Format.table and seen.visible(mask).sum() >= _ENOUGH_FOR_A_FIX:
             dop = seen.dop(mask)._asdict()
             tell(", ".join(f"{name.upper()} {value[0]:.2f}" for name, value in dop.items()))
@@ -143,10 +147,9 @@ def sky(
     in_view = (row for row in _stream(names, grid, compute) if row[elevation] >= mask)
     print_rows(columns, in_view, form, decimals=3)
     if plot:
-        times = grid.times()
-        save_figure(
-            plot, lambda: gps.plot.sky(orbits, times, receiver, satellites=names, mask=mask)
-        )
+        options: dict[str, Any] = {"satellites": names, "mask": mask, "max_age": max_age}
+        with warnings.catch_warnings(action="ignore", category=gps.OrbitWarning):  # told above
+            save_figure(plot, lambda: gps.plot.sky(orbits, grid.times(), receiver, **options))
 
 # %% ../../nbs/library/cli/orbit_commands.ipynb #95416ea7
 def diagnose(
@@ -160,11 +163,12 @@ def diagnose(
     message: given.Message = None,
     max_age: given.MaxAge = None,
     check_health: given.Health = True,
+    screen: given.Screen = True,
     form: given.Form = Format.table,
 ) -> None:
     """Name the mistake that gives your own X, Y, Z."""
     paths, words, time = given.sort_words(files, sat, time)
-    nav = given.read_inputs(paths, screen=True, strict=False, max_bytes=MAX_BYTES).nav
+    nav = given.read_inputs(paths, screen, strict=False, max_bytes=MAX_BYTES).nav
     if nav is None or len(words) != 1:
         raise ValueError("give a navigation file and one satellite")
     choice = given.record_choice(nav, select, message, max_age, check_health)
