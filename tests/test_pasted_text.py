@@ -204,3 +204,8 @@ def test_a_file_in_its_columns_never_goes_the_slow_way(monkeypatch):
     monkeypatch.setattr("gps_nb._formats.nav_restoring.restored_tables", None)
     with pytest.warns(gps.OrbitWarning, match="kept 17 records"):
         read(whole("rinex4.rnx") + "> EPH G07 LNAV\n")
+
+
+def test_joined_files_on_one_line():
+    first_line = "2 N RINEX VERSION / TYPE END OF HEADER "
+    assert read(one_line(first_line * 2 + ONE), strict=True).satellites == ["G21"]

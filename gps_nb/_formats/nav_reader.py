@@ -48,8 +48,9 @@ def _header_starts(data: bytes) -> list[int]:
 # %% ../../nbs/library/formats/nav_reader.ipynb #00819ca6
 def _header(file: str, line: int, data: bytes) -> tuple[Header, int]:
     """The header at the start of `data`, which is at this line of the file, and its size."""
+    start = data[: LABEL_COLUMN + len(RINEX_LABEL)].partition(RINEX_LABEL)[0]
     end = data.find(b"END OF HEADER")
-    header = read_header(file, line, data[: data.index(RINEX_LABEL)], data[: max(end, 0)])
+    header = read_header(file, line, start, data[: max(end, 0)])
     if end < 0:
         cause = "the header has no END OF HEADER line; the file is cut short or edited"
         raise FormatError(file, last_line(data, line), cause)
