@@ -138,7 +138,9 @@ def test_a_real_navic_record_squeezed():
 def test_a_record_with_no_optional_field_comes_back_from_any_place(kind):
     record = bare(*kind)
     expected = only(rinex(record, 4))
-    assert samples.distance(expected.position(after(300)), record.position(after(300))) < 1e-4  # m
+    with samples.quiet():  # GPS's elements do not suit every system
+        miss = samples.distance(expected.position(after(300)), record.position(after(300)))
+    assert miss < 1e-4  # m: a field has thirteen digits
     for records in ([record, G21], [G21, record]):
         data = rinex(records, 4)
         trimmed = b"\n".join(line.rstrip() for line in data.split(b"\n"))
