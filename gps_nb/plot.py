@@ -5,7 +5,6 @@
 # %% ../nbs/library/plot.ipynb #de944d1c
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,7 +15,7 @@ from ._analysis.observer import Orbits, evaluate, latitude_longitude, look_angle
 from ._analysis.selection import selected_satellites
 from ._broadcast.choice import FLAGGED
 from ._core.arrays import Duration, Floats
-from ._core.errors import OrbitWarning
+from ._core.errors import silenced
 from ._core.query import Missing, Query, SatLike
 from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
 from ._core.time_input import TimeLike, read_times
@@ -90,7 +89,7 @@ def sky(
     query = _query(orbits, t, satellites)
     _positions(orbits, query, max_age, satellites is not None)  # for the figure's own warning
     times = query.times.view("datetime64[ns]")
-    with warnings.catch_warnings(action="ignore", category=OrbitWarning):
+    with silenced():
         seen = look_angles(orbits, query.names, times, receiver, **_options(max_age))
     ax = axes(ax, (5.6, 4.4), "polar")
     if ax.name != "polar":

@@ -321,3 +321,12 @@ def test_a_clock_that_is_really_zero_is_kept(drift):
     records = [replace(one, af0=drift * 7200 * k, af1=drift) for k, one in enumerate(day(), -6)]
     sp3 = read_sp3(sp3_text(records))
     assert sp3.clock(21, NOON) == 0 and sp3.to_dataframe().clock.count() == 96
+
+
+@pytest.mark.parametrize(
+    ("comment", "model"),
+    [("ESA23_2357", "ESA23_2357"), ("IGSR3_2077", "IGSR3_2077"), ("M14", "M14"), ("NONE", "")],
+)
+def test_any_centres_antenna_model_is_seen(comment, model):
+    text = sp3_text().replace(b"\n/*", f"\n/* PCV:{comment:10} OL/AL:FES2014b\n/*".encode(), 1)
+    assert read_sp3(text).antenna_model == model

@@ -86,6 +86,8 @@ def run_here(notebook: nbformat.NotebookNode, folder: Path) -> None:
             for cell in code_cells(notebook):
                 # The cell's number leads a traceback to the place.
                 name = f"<cell {notebook.cells.index(cell)}>"
-                exec(compile(cell.source, name, "exec"), scope)
+                # As in a kernel, `from __future__ import annotations` holds for later cells too.
+                future = getattr(scope.get("annotations"), "compiler_flag", 0)
+                exec(compile(cell.source, name, "exec", future), scope)
         finally:
             plt.close("all")

@@ -22,6 +22,7 @@ from .._broadcast.orbits import BroadcastOrbits
 from .._core.arrays import Duration, Integers, groups
 from .._core.errors import counted, printable, some, warn
 from .._core.query import SatLike
+from .._core.report import Report
 from .._core.systems import SYSTEMS, system_name
 from .._core.time_input import TimeLike, read_times, time_text
 from .._formats.antex_reader import read_antex
@@ -45,11 +46,11 @@ def _predicted(sp3: PreciseOrbits) -> list[Note]:
     return [Note(Kind.PREDICTED, f"The precise orbits are themselves predicted, from {start} on")]
 
 
-def _screened(nav: BroadcastOrbits, names: list[str]) -> list[Note]:
-    wrong = [str(finding.sat) for finding in nav.report.screened if finding.sat in names]
+def _screened(report: Report, noun: str, names: list[str]) -> list[Note]:
+    wrong = [str(finding.sat) for finding in report.screened if finding.sat in names]
     if not wrong:
         return []
-    text = f"Screened out beforehand: {counted(len(wrong), 'record')} of {some(sorted(set(wrong)))}"
+    text = f"Screened out beforehand: {counted(len(wrong), noun)} of {some(sorted(set(wrong)))}"
     return [Note(Kind.SCREENED, text)]
 
 
@@ -144,7 +145,8 @@ def measure(
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
         notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
-    notes += _predicted(sp3) + _screened(nav, names) + _outliers(table)
+    notes += _predicted(sp3) + _screened(nav.report, "record", names)
+    notes += _screened(sp3.report, "precise value", names) + _outliers(table)
     return Measurement(table, notes, z_by_block)
 
 # %% ../../nbs/library/analysis/comparison.ipynb #67dace99

@@ -8,11 +8,10 @@ from __future__ import annotations
 import datetime as dt
 import json
 import os
-import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, wait
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -43,7 +42,14 @@ from .statistics import GROUPINGS, Totals, check_grouping, summary_table
 from .workers import Threads
 from .._broadcast.choice import Choice, Messages
 from .._core.arrays import Duration
-from .._core.errors import DataUnavailableError, FormatError, OrbitWarning, counted, some, warn
+from gps_nb._core.errors import (
+    DataUnavailableError,
+    FormatError,
+    counted,
+    silenced,
+    some,
+    warn,
+)
 from .._core.query import SatLike
 from .._core.time_input import TimeLike
 from .._data.fetch import DayFiles, as_date, fetch, fetch_antex
@@ -77,6 +83,7 @@ def _read_antex_once(path: Path, _checksum: str) -> Antennas:
     return read_antex(path)
 
 
+@silenced()  # what there is to tell goes into the day's notes
 def _compare_day(
     date: dt.date, saved: Day | None, antex: Any, settings: Settings, download: dict[str, Any]
 ) -> _Outcome:
@@ -86,7 +93,7 @@ def _compare_day(
         files = files_to_compare(
             date, product=settings["product"], message=choice.message, **download
         )
-        sp3 = read_sp3(files.sp3)
+        sp3 = read_sp3(files.sp3, screen=settings["screen"])
         inputs = checksums([files.nav, files.sp3])
         if isinstance(antex, str):
             model = fetch_antex(sp3.antenna_model, **download)
@@ -101,18 +108,9 @@ def _compare_day(
     found = measure(nav, sp3, antex, times, settings.get("satellites"), settings["offsets"], choice)
     if found.table.empty:
         return "no satellite has both orbits at any time"
-    faults = [*nav.report.damaged, *sp3.report.damaged]
+    faults = [*nav.report.damaged, *sp3.report.damaged, *sp3.report.screened]
     found.notes.extend(Note(Kind.DAMAGED, f"Damaged: {fault}") for fault in faults[:_FAULTS_NOTED])
     return day_of(found, files, inputs, settings)
-
-# %% ../../nbs/library/analysis/many_days.ipynb #563e60fb
-def _silence() -> AbstractContextManager[None]:
-    return warnings.catch_warnings(action="ignore", category=OrbitWarning)
-
-
-def _quietly(caller: int, task: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
-    with nullcontext() if os.getpid() == caller else _silence():
-        return task(*arguments)
 
 # %% ../../nbs/library/analysis/many_days.ipynb #fe0e39ba
 class _Started(NamedTuple):
@@ -304,13 +302,15 @@ def compare_days(
     console = Console(stderr=True)
     hidden = not (progress and (console.is_terminal or console.is_jupyter))
     try:
-        with _silence(), ExitStack() as stack:
+        with ExitStack() as stack:
             if executor is None:
                 executor = stack.enter_context(Threads(min(os.cpu_count() or 1, _MOST_THREADS)))
-            submit = partial(executor.submit, _quietly, os.getpid(), task)
+            submit = partial(executor.submit, task)
             outcomes = _in_order(dates, span.folder, settings, submit, ahead)
             stack.enter_context(closing(outcomes))
-            bar = stack.enter_context(Progress(console=console, transient=True, disable=hidden))
+            bar = Progress(console=console, transient=True, disable=hidden)
+            if not hidden:  # an older Rich prints a blank line even then
+                stack.enter_context(bar)
             days = bar.add_task("days", total=count)
             for date, outcome in outcomes:
                 _add(span, date, outcome)

@@ -103,7 +103,7 @@ def read_inputs(files: list[str], screen: bool, strict: bool, max_bytes: int) ->
                 texts[kind].append(text)
     return Inputs(
         read_nav(texts["nav"], screen=screen, strict=strict) if texts["nav"] else None,
-        read_sp3(texts["sp3"], strict=strict) if texts["sp3"] else None,
+        read_sp3(texts["sp3"], screen=screen, strict=strict) if texts["sp3"] else None,
         read_antex(texts["antex"], strict=strict) if texts["antex"] else None,
     )
 

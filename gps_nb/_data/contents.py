@@ -8,8 +8,6 @@ __all__ = ['Contents', 'contents']
 # %% ../../nbs/library/data/contents.ipynb #62c434f1
 import datetime as dt
 import io
-import threading
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +15,7 @@ import numpy as np
 
 from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Flags, Floats
-from .._core.errors import FormatError, OrbitWarning
+from .._core.errors import FormatError, silenced
 from .._core.report import Report
 from .._core.systems import system_name
 from .._formats.nav_reader import read_nav
@@ -50,13 +48,10 @@ class _Entries(NamedTuple):
     by_system: dict[str, Flags]  # the records of each system; epochs are common to all
 
 
-_READING = threading.Lock()
-
-
 def _entries(product: str, day: dt.date, source: Path | io.BytesIO) -> _Entries:
-    with _READING, warnings.catch_warnings(action="ignore", category=OrbitWarning):
+    with silenced():
         if product != "nav":
-            sp3 = read_sp3(source)
+            sp3 = read_sp3(source, screen=False)
             times = (sp3.epochs - np.datetime64(day)) / np.timedelta64(1, "m")
             step = min(np.diff(times), default=0)
             return _Entries(sp3.report, sp3.satellites, times, times, times + step, {})

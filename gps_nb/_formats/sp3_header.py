@@ -57,7 +57,7 @@ def read_sp3_header(file: str, line: int, data: bytes, report: Report) -> Sp3Hea
     if version not in "abcd ":
         raise FormatError(file, line, f"SP3 version {version!r} is unknown; a to d are read")
     count = re.fullmatch(r" *([0-9]+)", first.ljust(_EPOCH_COUNT.stop)[_EPOCH_COUNT])
-    model = re.search(r"PCV:(IGS\w+)", header, re.IGNORECASE)
+    model = re.search(r"PCV: ?(IGS\w+|[A-Z]+\d\w*)", header, re.IGNORECASE)
     return Sp3Header(
         epochs=int(count[1]) if count else None,
         scale=_time_scale(file, line, header, version, report),
