@@ -11,7 +11,7 @@ import numpy as np
 from .records import Records
 from .self_checks import off_grid, received
 from .witnesses import Witnesses
-from .._core.arrays import Floats, Integers
+from .._core.arrays import Flags, Floats, Integers
 
 # %% ../../nbs/library/broadcast/sbas_screening.ipynb #fa2542f2
 _TWIN_GAP = 360 * 10**9  # ns: as long as a message may be used
@@ -38,11 +38,17 @@ def false_twins(records: Records, usable: Integers) -> dict[int, str]:
     order, twins = _sets_of_twins(records, sbas)
     as_heard = off_grid(records) | (received(records) & (records.sent == records.toe))
     dated = ~as_heard[order]
-    true_time = np.zeros(twins[-1] + 1, np.int64)  # of each set, or 0 if no twin gives it
-    true_time[twins[dated]] = records.toe[order[dated]]
-    elsewhen = (true_time[twins] != 0) & (true_time[twins] != records.toe[order])
-    mistimed = order[healthy[order] & ~dated & elsewhen]
-    flagged = order[healthy[order] & np.isin(twins, twins[~healthy[order]])]
+    toe = records.toe[order]
+
+    def time_by(witness: Flags) -> Integers:
+        """For each record, the t_oe of a twin of this kind, or 0 if it has none."""
+        of_set = np.zeros(twins[-1] + 1, np.int64)
+        of_set[twins[witness]] = toe[witness]
+        return np.asarray(of_set[twins])
+
+    true_time, flagged_time = time_by(dated), time_by(~healthy[order])
+    mistimed = order[healthy[order] & ~dated & (true_time != 0) & (true_time != toe)]
+    flagged = order[healthy[order] & (flagged_time != 0) & ~(dated & (flagged_time == toe))]
     reasons = dict.fromkeys(
         mistimed.tolist(), "a twin record gives the same state at its true time"
     )

@@ -87,7 +87,7 @@ def _test_of_sending(records: Records) -> Test:
     fit = np.where(records.of("G"), records["fit_interval"] * _HOUR, 0)
     allowed = np.where(records.keplerian, np.fmax(_LONGEST_LEAD, fit), _STATE_LEAD)
     in_moscow = records.of("R") & (np.abs(lead - _MOSCOW) <= _STATE_LEAD)
-    failed = unless_habit(records, (lead > allowed) & ~in_moscow)
+    failed = unless_habit(records, lead > allowed) & ~in_moscow & records.healthy
     wording = "t_oe is {:.1f} h from the time of transmission, where {:g} h is the most"
     return Test(failed, ("toe", "sent_seconds"), wording, (lead / _HOUR, allowed / _HOUR), odd=True)
 
