@@ -279,12 +279,6 @@ class Outcome(NamedTuple):
     silent: bool
     costly: bool = False
 
-    @property
-    def could_show(self) -> bool:
-        """Whether it changes more than the name, or the place along the orbit."""
-        changed = changed_fields(self.right, self.spoilt)
-        return bool(changed - _PHASES - {"sat"}) and changed != {"date", "toe"}
-
     def __str__(self) -> str:
         fields = " ".join(sorted(changed_fields(self.right, self.spoilt)))
         return f"{self.right.sat} {self.right.date}, {self.fault}: {fields}"
@@ -302,29 +296,41 @@ def in_a_file(source: Source, rng: random.Random) -> Iterator[Outcome]:
         yield Outcome(fault, right, spoilt, is_silent(nav, source.nav, right, spoilt), costly)
 
 
-def alone(source: Source, rng: random.Random) -> Iterator[Outcome]:
-    """Faults without end that move a satellite far, each in a file of one record."""
+def _moves_far(source: Source, right: Text, spoilt: Text) -> bool:
+    try:
+        unscreened = source.read([spoilt], screen=False)
+    except gps.FormatError:
+        return False
+    return any(_answers_off(unscreened, source.read([right]), right, spoilt))
+
+
+def _could_show(source: Source, right: Text, spoilt: Text) -> bool:
+    """Whether the fault still matters with the name, and the place on the orbit, put right."""
+    if changed_fields(right, spoilt) == {"date", "toe"}:
+        return False
+    phases = {name: right[name] for name in _PHASES & right.places.keys()}
+    return _moves_far(source, right, spoilt.with_fields(**phases).overwritten(0, 0, right.sat))
+
+
+def alone(source: Source, rng: random.Random) -> Iterator[tuple[Outcome, bool]]:
+    """Faults without end that move a lone record far, each with whether the record could show it."""
     while True:
         fault, k, spoilt = source.plant(rng)
         right = source.records[k]
-        try:
-            truth, unscreened = source.read([right]), source.read([spoilt], screen=False)
-        except gps.FormatError:
-            continue
-        if any(_answers_off(unscreened, truth, right, spoilt)):
-            silent = is_silent(source.read([spoilt]), truth, right, spoilt)
-            yield Outcome(fault, right, spoilt, silent)
+        if _moves_far(source, right, spoilt):
+            silent = is_silent(source.read([spoilt]), source.read([right]), right, spoilt)
+            yield Outcome(fault, right, spoilt, silent), _could_show(source, right, spoilt)
 
 
 def _sample(name: str) -> Source:
     return Source(gzip.decompress(gps.sample(name).read_bytes()).decode())
 
 
-def _show(title: str, outcomes: list[Outcome]) -> None:
+def _show(title: str, outcomes: list[Outcome], each: bool = True) -> None:
     silent = [outcome for outcome in outcomes if outcome.silent]
     costly = [outcome for outcome in outcomes if outcome.costly]
     print(f"{title}: {len(outcomes)} faults, {len(silent)} silent, {len(costly)} costly")
-    for label, found in (("silent", silent), ("costly", costly)):
+    for label, found in (("silent", silent), ("costly", costly)) if each else ():
         for outcome in found:
             print(f"  {label}: {outcome}")
 
@@ -339,12 +345,16 @@ def main() -> None:
     planted = in_a_file(_sample(STATION), random.Random(options.seed))
     _show("The station's file", list(islice(planted, options.station)))
     lone: dict[bool, list[Outcome]] = {True: [], False: []}
-    planted = alone(_sample(ALL_SYSTEMS), random.Random(options.seed))
+    in_lone_records = alone(_sample(ALL_SYSTEMS), random.Random(options.seed))
     while len(lone[True]) < options.lone:
-        outcome = next(planted)
-        lone[outcome.could_show].append(outcome)
+        outcome, could_show = next(in_lone_records)
+        lone[could_show].append(outcome)
     _show("Lone records", lone[True])
-    _show("Lone records with only another name, or another place on the orbit", lone[False])
+    _show(
+        "Lone records with only another name, or another place on the orbit",
+        lone[False],
+        each=False,
+    )
 
 
 if __name__ == "__main__":

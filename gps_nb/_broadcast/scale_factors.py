@@ -43,13 +43,13 @@ def _tests_of_digits(records: Records, tested: Flags, steps: dict[str, float]) -
     values = _rows(records, tuple(steps)).take(at, axis=1)
     step = np.array([*steps.values()])[:, None]
     off = _off_step(values, step) * step > _PRINTED * np.abs(values)
+    off |= values == 0
     off &= off.sum(axis=0) == 1
     for name, own, slipped in zip(steps, values, off, strict=True):
         if slipped.any():
             failed = np.zeros(len(records), bool)
-            rounded = [float(f"{value:.{_ROUNDED}g}") == value for value in own[slipped]]
-            failed[at[slipped]] = np.logical_not(rounded)
-            wording = name + " is {:.12g}, which the message cannot hold, so a digit may be wrong"
+            failed[at[slipped]] = [x == 0 or x != float(f"{x:.{_ROUNDED}g}") for x in own[slipped]]
+            wording = name + " is {:.12g}, which no satellite would send, so a digit may be wrong"
             yield Test(unless_habit(records, failed), (name,), wording, (records[name],), odd=True)
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #75a2c376

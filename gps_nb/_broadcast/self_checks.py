@@ -74,7 +74,7 @@ def _tests_of_toe(records: Records) -> Iterator[Test]:
 # %% ../../nbs/library/broadcast/self_checks.ipynb #0ccdedfa
 _HOUR, _DAY, _WEEK = 3600, 86_400, 604_800  # s
 _LONGEST_LEAD = 6 * _HOUR  # Galileo's records serve for 4 h, and GPS's are sent 2 to 3 h early
-_STATE_LEAD = _HOUR / 2
+_STATE_LEAD = 1200  # s: GLONASS sends a record for 15 minutes on either side of t_oe
 _MOSCOW = 3 * _HOUR
 
 
@@ -88,7 +88,7 @@ def _test_of_sending(records: Records) -> Test:
     allowed = np.where(records.keplerian, np.fmax(_LONGEST_LEAD, fit), _STATE_LEAD)
     in_moscow = records.of("R") & (np.abs(lead - _MOSCOW) <= _STATE_LEAD)
     failed = unless_habit(records, lead > allowed) & ~in_moscow & records.healthy
-    wording = "t_oe is {:.1f} h from the time of transmission, where {:g} h is the most"
+    wording = "t_oe is {:.2f} h from the time of transmission, where {:.2g} h is the most"
     return Test(failed, ("toe", "sent_seconds"), wording, (lead / _HOUR, allowed / _HOUR), odd=True)
 
 

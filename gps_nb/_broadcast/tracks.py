@@ -45,6 +45,9 @@ class Track:
             rival.rivals.setdefault(self, rival.rivals.pop(other))
 
 # %% ../../nbs/library/broadcast/tracks.ipynb #fab6f911
+_PAUSE = 3 * HOUR  # longer than any system leaves between its records
+
+
 def _runs(witnesses: Witnesses, usable: Integers) -> list[Integers]:
     """The usable records by satellite and time, cut wherever one does not agree with the next."""
     records = witnesses.records
@@ -52,7 +55,7 @@ def _runs(witnesses: Witnesses, usable: Integers) -> list[Integers]:
     # Among records of one t_oe, M0 puts copies of the same orbit side by side.
     order = usable[np.lexsort((records["m0"][usable], records.toe[usable], sat[usable]))]
     a, b = order[:-1], order[1:]
-    linked = (sat[a] == sat[b]) & witnesses.in_reach(a, b)
+    linked = (sat[a] == sat[b]) & witnesses.in_reach(a, b) & (witnesses.gap(a, b) <= _PAUSE)
     linked[linked] = witnesses.agree(a[linked], b[linked])
     return np.split(order, np.flatnonzero(~linked) + 1)
 
@@ -85,6 +88,16 @@ def _meetings(witnesses: Witnesses, runs: list[Integers]) -> Iterator[_Meeting]:
     return map(_Meeting, early[heard], late[heard], a[heard], b[heard], agreed)
 
 # %% ../../nbs/library/broadcast/tracks.ipynb #faf9485b
+def _contested(witnesses: Witnesses, track: Track, other: Track, record: int) -> bool:
+    """Whether a rival, no weaker than the track, agrees with the other's `record` as well."""
+    theirs = [
+        pair[1]
+        for rival, pair in track.rivals.items()
+        if rival.strength >= track.strength and rival not in other.rivals
+    ]
+    return bool(theirs and witnesses.agree(np.array(theirs), np.full(len(theirs), record)).any())
+
+
 def join_tracks(witnesses: Witnesses, usable: Integers) -> list[Track]:
     """The tracks that the `usable` records form, each with its rivals."""
     runs = _runs(witnesses, usable)
@@ -101,12 +114,12 @@ def join_tracks(witnesses: Witnesses, usable: Integers) -> list[Track]:
         early, late = track_of(meeting.early_run), track_of(meeting.late_run)
         if early is late or late in early.rivals:
             continue
-        if meeting.agreed:
+        a, b = meeting.early_record, meeting.late_record
+        if not meeting.agreed:
+            early.rivals[late], late.rivals[early] = (a, b), (b, a)
+        elif not (_contested(witnesses, early, late, b) or _contested(witnesses, late, early, a)):
             early.absorb(late)
             absorbed_by[late] = early
-        else:
-            early.rivals[late] = (meeting.early_record, meeting.late_record)
-            late.rivals[early] = (meeting.late_record, meeting.early_record)
     return [track for track in tracks if track not in absorbed_by]
 
 # %% ../../nbs/library/broadcast/tracks.ipynb #4ada9a5c

@@ -116,6 +116,7 @@ def paths_meet(witnesses: Witnesses, a: Integers, b: Integers) -> Flags:
 
 # %% ../../nbs/library/broadcast/witnesses.ipynb #27b13334
 _CLOSE = 300.0  # m: a right record is nearer than this even six hours from its t_oe
+_CLOSE_FOR_SBAS = 10.0  # m
 _SHARES = np.linspace(0, 1, 5)  # of a record's time of use
 
 
@@ -126,4 +127,5 @@ def confirmed(witnesses: Witnesses, a: Integers, b: Integers) -> Flags:
     ages = _SHARES * (before + after) - before
     t = records.toe[a, None] + (ages * _SECOND).astype(np.int64)
     apart = witnesses.distance(a.repeat(len(_SHARES)), b.repeat(len(_SHARES)), t.ravel())
-    return np.asarray((apart.reshape(t.shape).max(axis=1) <= _CLOSE) & ~records.of("S")[a])
+    close = np.where(records.of("S")[a], _CLOSE_FOR_SBAS, _CLOSE)
+    return np.asarray(apart.reshape(t.shape).max(axis=1) <= close)
