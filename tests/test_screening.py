@@ -42,7 +42,7 @@ def made_up_day(sat, place):
         x, y = 42_164e3 * np.cos(place), 42_164e3 * np.sin(place)
         still = {"x": x, "y": y, "z": 0, "vx": 0, "vy": 0, "vz": 0}
         return [gps.StateVector(sat=sat, toe=after(256 * k), **still) for k in range(12)]
-    seed, t = replace(R01, ay=0, az=0), after(1800 * np.arange(12))
+    seed, t = replace(R01, ay=0, az=0), after(1800 * np.arange(12), R01.toe)
     later = after(3600 * place, t)
     states = np.hstack([seed.position(later, max_age=1e5), seed.velocity(later, max_age=1e5)])
     names = ("x", "y", "z", "vx", "vy", "vz")
@@ -68,6 +68,13 @@ def screened(good, bad):
     nav = gps.BroadcastOrbits([*good, *bad])
     assert nav.to_dataframe()["screened"].tolist() == [False] * len(good) + [True] * len(bad)
     return " ".join(finding.reason for finding in nav.report.screened)
+
+
+def doubted(records):
+    """The reason against each doubted record, after checking that none is screened."""
+    report = gps.BroadcastOrbits(records).report
+    assert not report.screened
+    return [note.reason for note in report.notes]
 
 
 def test_impossible(pair):
@@ -158,11 +165,10 @@ def test_unhealthy_records_bear_witness():
     assert screened(records[:5] + records[6:], [replace(records[5], health=0, m0=1.0)])
 
 
-@pytest.mark.parametrize("records_after", [1, 2, 6])
-@pytest.mark.parametrize("push", [0.15, 1.0, 10.0])
-def test_a_manoeuvre_is_kept(records_after, push):
+def across_a_burn(push, records_after):
+    """A day's records before and after a push (m/s) along the path."""
     before = day()[: 12 - records_after]
-    burn = moved(before[-1], 3600)
+    burn = moved(before[-1], 0)
     position, velocity = burn.position(burn.toe), burn.velocity(burn.toe)
     constants = gps.time.to_week(burn.toe)[1], 3.986005e14, 7.2921151467e-5
     old, new = (
@@ -172,11 +178,50 @@ def test_a_manoeuvre_is_kept(records_after, push):
         n: float(getattr(burn, n) + getattr(new, n) - getattr(old, n))
         for n in gps.steps.PARAMETERS[:6]
     }
-    later = [moved(replace(burn, **changes), 3600 + 7200 * k) for k in range(records_after)]
-    assert (
-        samples.distance(later[0].position(later[0].toe), before[-1].position(later[0].toe)) > 300
-    )
-    assert screened(before + later, []) == ""
+    later = [moved(replace(burn, **changes), 7200 * (k + 1)) for k in range(records_after)]
+    with samples.quiet():
+        old, new = (record.position(later[0].toe) for record in (before[-1], later[0]))
+    assert samples.distance(old, new) > 300
+    return before, later
+
+
+@pytest.mark.parametrize("push", [0.15, 1.0, 10.0])
+def test_a_manoeuvre_that_lasts_is_kept(push):
+    before, later = across_a_burn(push, 6)
+    assert not doubted(before + later)
+
+
+@pytest.mark.parametrize("records_after", [1, 2])
+@pytest.mark.parametrize("push", [0.15, 1.0])
+def test_a_manoeuvre_at_the_end_is_doubted_unless_announced(records_after, push):
+    before, later = across_a_burn(push, records_after)
+    reasons = doubted(before + later)
+    assert len(reasons) == records_after and "may be a manoeuvre" in reasons[0]
+    assert not doubted([*before[:-1], replace(before[-1], health=63), *later])
+
+
+def test_a_record_after_an_announced_burn_is_kept_though_the_paths_do_not_meet():
+    """The flagged records go on describing the old orbit for hours after the burn."""
+    _, (*_, last) = across_a_burn(0.15, 5)
+    old = day()[:11]
+    assert screened(old, [last])
+    assert not doubted([*old[:6], *(replace(record, health=63) for record in old[6:]), last])
+
+
+@pytest.mark.parametrize(("degrees", "possible"), [(0.1, True), (1, False)])
+def test_no_engine_turns_an_orbit_by_a_degree(degrees, possible):
+    """Paths that differ in inclination meet at the node. A degree takes 68 m/s."""
+    at_the_node = replace(G21, m0=-G21.omega, e=0.001)
+    before = [moved(at_the_node, 3600 * hours) for hours in (-5, -3, -1)]
+    turned = moved(at_the_node, 7200, i0=G21.i0 + np.radians(degrees))
+    assert doubted([*before, turned]) if possible else screened(before, [turned])
+
+
+def test_a_wrong_record_after_a_pause_does_not_take_the_earlier_pass_with_it():
+    """3 km is within the limit of agreement across the pause, and far over it for neighbours."""
+    earlier = [moved(G21, 3600 * hours) for hours in (-22, -20)]
+    later = [moved(G21, 3600 * hours) for hours in (2, 4, 6, 8)]
+    assert screened(earlier + later, [moved(G21, 0, omega=G21.omega + 3000 / 26.56e6)])
 
 
 def test_a_name_that_passes_to_another_spacecraft():
@@ -189,16 +234,15 @@ def test_a_lone_record_and_a_fresh_upload_are_kept():
     assert screened([*day(), moved(G21, -16, crc=G21.crc + 5)], []) == ""
 
 
-def test_two_satellites_with_one_record_both_lose():
-    assert "one must be wrong" in screened([], [G21, replace(G21, sat="G05")])
+def test_two_satellites_with_one_record_are_both_doubted():
+    first, second = doubted([G21, replace(G21, sat="G05")])
+    assert "G05 has the same orbit" in first and "G21 has the same orbit" in second
 
 
-@pytest.mark.parametrize(("seconds", "lose"), [(3600, True), (3601, False)])
-def test_glonass_satellites_are_compared_for_an_hour(seconds, lose):
-    first, _, third, *_ = made_up_day("R01", 0)
-    moved_on = dict(zip("xyz", third.position(after(seconds)), strict=True))
-    nav = gps.BroadcastOrbits([first, replace(third, sat="R02", toe=after(seconds), **moved_on)])
-    assert len(nav.report.screened) == 2 * lose
+@pytest.mark.parametrize(("half_hours", "compared"), [(2, True), (3, False)])
+def test_glonass_satellites_are_compared_for_an_hour(half_hours, compared):
+    records = made_up_day("R01", 0)
+    assert len(doubted([records[0], replace(records[half_hours], sat="R02")])) == 2 * compared
 
 
 def test_sbas_numbers_may_share_a_spacecraft():
@@ -213,14 +257,16 @@ def test_a_copy_is_found_by_the_owners_nearest_record():
 
 @pytest.mark.parametrize(("between", "joined"), [(23, True), (24, False)])
 def test_a_track_is_joined_across_so_many_wrong_runs(between, joined):
-    wrong = [moved(G21, 60 * k, omega=0.1 * k) for k in range(1, between + 1)]
+    wrong = [moved(G21, 64 * k, omega=0.1 * k) for k in range(1, between + 1)]
     nav = gps.BroadcastOrbits([G21, moved(G21, 7200), *wrong])
-    assert len(nav.report.screened) == between + (0 if joined else 2)
+    assert len(nav.report.screened) == (between if joined else 0)
+    assert len(nav.report.notes) == (0 if joined else between + 2)
 
 
 def test_copies_of_one_orbit_are_joined_among_many_of_one_time():
     wrong = [replace(G21, m0=0.01 * k) for k in range(30)]
-    assert len(gps.BroadcastOrbits([G21, *wrong, G21]).report.screened) == 30
+    report = gps.BroadcastOrbits([G21, *wrong, G21]).report
+    assert report.screened and len(report.screened) + len(report.notes) == 30
 
 
 def test_rivals_are_not_joined_by_records_far_apart():

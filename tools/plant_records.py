@@ -322,7 +322,8 @@ def alone(source: Source, rng: random.Random) -> Iterator[tuple[Outcome, bool]]:
             yield Outcome(fault, right, spoilt, silent), _could_show(source, right, spoilt)
 
 
-def _sample(name: str) -> Source:
+def sample(name: str) -> Source:
+    """A sample file that is packed with gzip."""
     return Source(gzip.decompress(gps.sample(name).read_bytes()).decode())
 
 
@@ -342,10 +343,10 @@ def main() -> None:
     parser.add_argument("--lone", type=int, default=200, help="faults in lone records")
     options = parser.parse_args()
 
-    planted = in_a_file(_sample(STATION), random.Random(options.seed))
+    planted = in_a_file(sample(STATION), random.Random(options.seed))
     _show("The station's file", list(islice(planted, options.station)))
     lone: dict[bool, list[Outcome]] = {True: [], False: []}
-    in_lone_records = alone(_sample(ALL_SYSTEMS), random.Random(options.seed))
+    in_lone_records = alone(sample(ALL_SYSTEMS), random.Random(options.seed))
     while len(lone[True]) < options.lone:
         outcome, could_show = next(in_lone_records)
         lone[could_show].append(outcome)

@@ -7,7 +7,7 @@ __all__ = ['Objection', 'Oddity', 'objections']
 
 # %% ../../nbs/library/broadcast/plausibility.ipynb #767351be
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from .orbit_families import tests_of_orbit
 from .records import Records
 from .scale_factors import tests_of_message
-from .self_checks import Test, tests_of_times
+from .self_checks import Test, is_habit, tests_of_times
 from .._core.arrays import length
 from .._orbit.local_frame import inertial_velocity
 
@@ -83,18 +83,21 @@ class Oddity(Objection):
     """An objection that a right record could meet, if its satellite or its file is unusual."""
 
 
-def objections(records: Records) -> dict[int, list[Objection]]:
-    """Every test that each record fails, by its place in the table. The impossible come first."""
+def objections(records: Records, excuse_habits: bool = False) -> dict[int, list[Objection]]:
+    """Every test that each record fails, by its place in the table. The impossible come first.
+
+    No record's objections depend on the others, unless the habits of a file's writer are excused.
+    """
     bounds = chain(_bounds_of_fields(records), _bounds_of_orbit(records), _last_bounds(records))
     doubts = chain(tests_of_times(records), tests_of_orbit(records), tests_of_message(records))
     found: dict[int, list[Objection]] = {}
     with np.errstate(all="ignore"):  # rubbish may overflow
-        for tests, impossible in ((bounds, True), (doubts, False)):
-            for test in tests:
-                for k in test.failed.nonzero()[0].tolist():
-                    odd = test.odd if isinstance(test.odd, bool) else test.odd[k]
-                    objection = (Oddity if odd else Objection)(
-                        test.fields, test.text(k), impossible
-                    )
-                    found.setdefault(k, []).append(objection)
+        for test, impossible in chain(zip(bounds, repeat(True)), zip(doubts, repeat(False))):
+            failed = test.failed
+            if excuse_habits and test.habit is not None:
+                failed = failed & ~is_habit(records, test.habit)
+            for k in failed.nonzero()[0].tolist():
+                odd = test.odd if isinstance(test.odd, bool) else test.odd[k]
+                objection = (Oddity if odd else Objection)(test.fields, test.text(k), impossible)
+                found.setdefault(k, []).append(objection)
     return found

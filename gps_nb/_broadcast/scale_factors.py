@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .records import ROW, Records
-from .self_checks import Test, received, unless_habit
+from .self_checks import Test, received
 from .._core.arrays import Flags, Floats, length
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #8c43ea3f
@@ -50,7 +50,7 @@ def _tests_of_digits(records: Records, tested: Flags, steps: dict[str, float]) -
             failed = np.zeros(len(records), bool)
             failed[at[slipped]] = [x == 0 or x != float(f"{x:.{_ROUNDED}g}") for x in own[slipped]]
             wording = name + " is {:.12g}, which no satellite would send, so a digit may be wrong"
-            yield Test(unless_habit(records, failed), (name,), wording, (records[name],), odd=True)
+            yield Test(failed, (name,), wording, (records[name],), odd=True, habit=failed)
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #75a2c376
 _RATES = ("delta_n", "omega_dot", "idot")
@@ -64,7 +64,7 @@ def _test_of_semicircles(records: Records) -> Test:
     as_radians = (_off_step(rates, np.pi * _RATE_STEP) < _WHOLE).all(axis=0)
     wording = "omega_dot is {:.3g}, and like the other rates a whole number of the message's steps "
     wording += "in semicircles a second, where radians are wanted"
-    return Test(as_semicircles & ~as_radians, _RATES, wording, (records["omega_dot"],))
+    return Test(np.asarray(as_semicircles & ~as_radians), _RATES, wording, (records["omega_dot"],))
 
 
 _VELOCITY, _ACCELERATION = ("vx", "vy", "vz"), ("ax", "ay", "az")

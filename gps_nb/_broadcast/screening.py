@@ -74,14 +74,14 @@ def _charge(track: Track, rival: Track, jump: _Jump) -> _Charge | None:
     established = len(track.times) >= _ESTABLISHED
     if jump.slip:
         reason = f"its time tag is {abs(jump.slip):.0f} s {'early' if jump.slip > 0 else 'late'}"
-    elif not interrupts and jump.distance <= _FAR and (track.sound or established):
-        signs = sum([jump.announced, jump.meet, established])
+    elif not interrupts and jump.distance <= _FAR:
+        signs = sum([jump.announced, jump.meet and track.sound, established])
         if signs > 1 or (jump.announced and jump.distance <= _SMALL_JUMP):
             return None
         if signs:
             return _Charge(f"{reason}, which may be a manoeuvre or a fault", False)
     if track.strength == rival.strength:
-        return _Charge(f"{reason}, unless the fault is in those it is compared with", False)
+        return _Charge(f"{reason}, and nothing says which is right", False)
     return _Charge(reason, True)
 
 # %% ../../nbs/library/broadcast/screening.ipynb #ff27f73b
@@ -174,7 +174,7 @@ def _hear_tracks(
 def judge_records(evaluator: Evaluator) -> Verdicts:
     """Judge each record by itself, and then by its neighbours."""
     records = evaluator.records
-    found = objections(records)
+    found = objections(records, excuse_habits=True)
     screened, doubted = verdicts = Verdicts({}, {})
     for k, (first, *_) in found.items():
         if first.impossible:

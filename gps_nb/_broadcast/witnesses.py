@@ -96,7 +96,7 @@ def time_slip(witnesses: Witnesses, a: Integers, b: Integers) -> Floats:
 
 # %% ../../nbs/library/broadcast/witnesses.ipynb #a83d74b0
 _TIMES_TRIED = 49
-_STRONGEST_BURN = 20.0  # m/s: keeping station takes under 1, and turning a plane a few
+_STRONGEST_BURN = 15.0  # m/s: keeping station takes under 1, and turning a plane a few
 
 
 def paths_meet(witnesses: Witnesses, a: Integers, b: Integers) -> Flags:
