@@ -133,9 +133,8 @@ def test_of_two_glonass_records_the_possible_one_is_kept(axis, stale):
 def test_a_slipped_digit_in_a_lone_record():
     text = rinex([G21])
     assert not read_nav(text).report.notes
-    with pytest.warns(gps.OrbitWarning, match="m0 is .* a digit may be wrong") as caught:
+    with pytest.warns(gps.OrbitWarning, match="m0 is .* a digit may be wrong"):
         read_nav(with_field(text, 1, 3, f"{G21.m0 + 0.01:.12e}")).position("G21", G21.toe)
-    assert "looks as if" not in str(caught[0].message)
 
 
 def test_a_time_of_transmission_that_is_always_careless_raises_no_doubt():

@@ -112,9 +112,9 @@ def _tests_of_shape(records: Records) -> Iterator[Test]:
             near = misses[row] <= 1
             failed = (misses[row] > 0) & (records.healthy | ~near)
             values = shapes[row], _NAMES[family], _LOW[row, family], _HIGH[row, family]
-            yield Test(failed & records.keplerian, (name,), wording, values, near)
+            yield Test(failed & records.keplerian, (name,), f"by {name} {wording}", values, near)
             yield Test(
-                failed & ~records.keplerian, _MOTION, "by its state " + wording, values, near
+                failed & ~records.keplerian, _MOTION, f"by its state {wording}", values, near
             )
 
 # %% ../../nbs/library/broadcast/orbit_families.ipynb #aa9eadbc
