@@ -870,6 +870,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'gps_nb/_broadcast/self_checks.py'),
                                                'gps_nb._broadcast.self_checks.Test.text': ( 'library/broadcast/self_checks.html#test.text',
                                                                                             'gps_nb/_broadcast/self_checks.py'),
+                                               'gps_nb._broadcast.self_checks._fitted': ( 'library/broadcast/self_checks.html#_fitted',
+                                                                                          'gps_nb/_broadcast/self_checks.py'),
                                                'gps_nb._broadcast.self_checks._test_of_sending': ( 'library/broadcast/self_checks.html#_test_of_sending',
                                                                                                    'gps_nb/_broadcast/self_checks.py'),
                                                'gps_nb._broadcast.self_checks._tests_of_toe': ( 'library/broadcast/self_checks.html#_tests_of_toe',

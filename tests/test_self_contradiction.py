@@ -137,6 +137,12 @@ def test_a_slipped_digit_in_a_lone_record():
         read_nav(with_field(text, 1, 3, f"{G21.m0 + 0.01:.12e}")).position("G21", G21.toe)
 
 
+def test_a_fitted_record_in_a_file_may_have_any_toe():
+    copied = moved(C21, 0, toe=G21.toe, toc=G21.toe)
+    fitted = replace(copied, m0=0.1, omega=0.2, omega0=0.3)
+    assert read_nav(rinex([copied])).report.notes and not read_nav(rinex([fitted])).report.notes
+
+
 def test_a_time_of_transmission_that_is_always_careless_raises_no_doubt():
     careless = [replace(record, other={"sent_seconds": 100_000}) for record in day()[:2]]
     assert gps.BroadcastOrbits(careless[:1]).report.notes

@@ -97,9 +97,9 @@ def _nearest_family(records: Records, shapes: Floats) -> Integers:
 # %% ../../nbs/library/broadcast/orbit_families.ipynb #14e760d3
 _MOTION = ("x", "y", "z", "vx", "vy", "vz")
 _WORDINGS = {
-    "sqrt_a": "the semi-major axis is {:,.1f} km, where {} have {:,.0f} to {:,.0f} km",
-    "e": "the eccentricity is {:.3g}, where {} have {:g} to {:g}",
-    "i0": "the inclination is {:.1f}°, where {} have {:g}° to {:g}°",
+    "sqrt_a": "a semi-major axis of {:,.1f} km, where {} have {:,.0f} to {:,.0f} km",
+    "e": "an eccentricity of {:.3g}, where {} have {:g} to {:g}",
+    "i0": "an inclination of {:.1f}°, where {} have {:g}° to {:g}°",
 }
 
 
@@ -112,9 +112,9 @@ def _tests_of_shape(records: Records) -> Iterator[Test]:
             near = misses[row] <= 1
             failed = (misses[row] > 0) & (records.healthy | ~near)
             values = shapes[row], _NAMES[family], _LOW[row, family], _HIGH[row, family]
-            yield Test(failed & records.keplerian, (name,), f"by {name} {wording}", values, near)
+            yield Test(failed & records.keplerian, (name,), f"{name} gives {wording}", values, near)
             yield Test(
-                failed & ~records.keplerian, _MOTION, f"by its state {wording}", values, near
+                failed & ~records.keplerian, _MOTION, f"its state gives {wording}", values, near
             )
 
 # %% ../../nbs/library/broadcast/orbit_families.ipynb #aa9eadbc

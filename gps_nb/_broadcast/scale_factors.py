@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .records import ROW, Records
-from .self_checks import Test, received
+from .self_checks import ANGLE_STEP, Test, received
 from .._core.arrays import Flags, Floats, length
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #8c43ea3f
@@ -25,10 +25,8 @@ def _off_step(values: Floats, step: Floats | float) -> Floats:
     return np.asarray(np.abs(steps - np.rint(steps)))
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #fbf80771
-_ANGLE = np.pi * 2**-31
-_ELEMENT_STEPS = {
-    "sqrt_a": 2**-19, "e": 2**-33, "m0": _ANGLE, "omega": _ANGLE, "omega0": _ANGLE, "i0": _ANGLE,
-}  # fmt: skip
+_ANGLES = ("m0", "omega", "omega0", "i0")
+_ELEMENT_STEPS = {"sqrt_a": 2**-19, "e": 2**-33} | dict.fromkeys(_ANGLES, ANGLE_STEP)
 _GLONASS_STEPS = dict.fromkeys("xyz", 1e3 * 2**-11) | dict.fromkeys(
     ("vx", "vy", "vz"), 1e3 * 2**-20
 )
