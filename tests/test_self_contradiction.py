@@ -33,6 +33,10 @@ def fields_objected_to(record):
     return {name for one in objections(to_table([record])).get(0, []) for name in one.fields}
 
 
+def doubts(nav):
+    return catalogue_of(nav).doubts
+
+
 def glonass_day(count):
     times = after(1800 * np.arange(count), R01.toe)
     seed = replace(R01, ay=0, az=0)
@@ -127,12 +131,12 @@ def test_of_two_glonass_records_the_possible_one_is_kept(axis, stale):
     records[stale] = replace(records[stale], **line)
     nav = read_nav(rinex(records))
     assert nav.to_dataframe()["screened"].tolist() == [stale == 0, stale == 1]
-    assert not nav.report.notes
+    assert not doubts(nav)
 
 
 def test_a_slipped_digit_in_a_lone_record():
     text = rinex([G21])
-    assert not read_nav(text).report.notes
+    assert not doubts(read_nav(text))
     with pytest.warns(gps.OrbitWarning, match="m0 is .* a digit may be wrong"):
         read_nav(with_field(text, 1, 3, f"{G21.m0 + 0.01:.12e}")).position("G21", G21.toe)
 
@@ -140,7 +144,7 @@ def test_a_slipped_digit_in_a_lone_record():
 def test_a_fitted_record_in_a_file_may_have_any_toe():
     copied = moved(C21, 0, toe=G21.toe, toc=G21.toe)
     fitted = replace(copied, m0=0.1, omega=0.2, omega0=0.3)
-    assert read_nav(rinex([copied])).report.notes and not read_nav(rinex([fitted])).report.notes
+    assert doubts(read_nav(rinex([copied]))) and not doubts(read_nav(rinex([fitted])))
 
 
 def test_a_time_of_transmission_that_is_always_careless_raises_no_doubt():

@@ -313,7 +313,7 @@ def _could_show(source: Source, right: Text, spoilt: Text) -> bool:
 
 
 def alone(source: Source, rng: random.Random) -> Iterator[tuple[Outcome, bool]]:
-    """Faults without end that move a lone record far, each with whether the record could show it."""
+    """Faults without end that move a lone record far, and whether it could show them."""
     while True:
         fault, k, spoilt = source.plant(rng)
         right = source.records[k]

@@ -52,6 +52,7 @@ def _misfiled(witnesses: Witnesses, tracks: list[Track]) -> dict[Track, _Charge]
 # %% ../../nbs/library/broadcast/screening.ipynb #967ae17a
 _FAR = 1e6  # m: no manoeuvre moves a satellite so far between two records
 _SMALL_JUMP = 1e5  # m: what a burn of 5 m/s builds up in two hours
+_SLIGHT_JUMP = 700  # m: about twice what neighbours may differ by
 _ESTABLISHED = 3  # reference times
 _LASTING = 24 * HOUR  # a new track that lasts longer is another spacecraft under the old name
 
@@ -78,7 +79,7 @@ def _charge(track: Track, rival: Track, jump: _Jump) -> _Charge | None:
         signs = sum([jump.announced, jump.meet and track.sound, established])
         if signs > 1 or (jump.announced and jump.distance <= _SMALL_JUMP):
             return None
-        if signs:
+        if signs or (track.sound and jump.distance <= _SLIGHT_JUMP):
             return _Charge(f"{reason}, which may be a manoeuvre or a fault", False)
     if track.strength == rival.strength:
         return _Charge(f"{reason}, and nothing says which is right", False)
@@ -146,6 +147,9 @@ def _confirmed(witnesses: Witnesses, tracks: list[Track], doubtful: Flags) -> In
     return np.asarray(a[confirmed(witnesses, a, b)])
 
 # %% ../../nbs/library/broadcast/screening.ipynb #5b45e143
+_MOST_QUOTED = 2  # objections to one record: further ones mostly follow from these
+
+
 class Verdicts(NamedTuple):
     """The reason against each record that is wrong, or may be, by its place in the table."""
 
@@ -176,11 +180,11 @@ def judge_records(evaluator: Evaluator) -> Verdicts:
     records = evaluator.records
     found = objections(records, excuse_habits=True)
     screened, doubted = verdicts = Verdicts({}, {})
-    for k, (first, *_) in found.items():
-        if first.impossible:
-            screened[k] = f"impossible: {first.text}"
+    for k, own in found.items():
+        if own[0].impossible:
+            screened[k] = f"impossible: {own[0].text}"
         else:
-            doubted[k] = first.text
+            doubted[k] = ", and ".join(objection.text for objection in own[:_MOST_QUOTED])
 
     def remaining() -> Integers:
         return np.delete(np.arange(len(records)), list(screened))
