@@ -1062,6 +1062,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'gps_nb/_broadcast/tracks.py')},
             'gps_nb._broadcast.verdicts': { 'gps_nb._broadcast.verdicts._by_themselves': ( 'library/broadcast/verdicts.html#_by_themselves',
                                                                                            'gps_nb/_broadcast/verdicts.py'),
+                                            'gps_nb._broadcast.verdicts._in_words': ( 'library/broadcast/verdicts.html#_in_words',
+                                                                                      'gps_nb/_broadcast/verdicts.py'),
                                             'gps_nb._broadcast.verdicts.verdicts_on': ( 'library/broadcast/verdicts.html#verdicts_on',
                                                                                         'gps_nb/_broadcast/verdicts.py')},
             'gps_nb._broadcast.witnesses': { 'gps_nb._broadcast.witnesses.Witnesses': ( 'library/broadcast/witnesses.html#witnesses',

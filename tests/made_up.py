@@ -20,7 +20,15 @@ C21 = replace(
     _UNNAMED, sat="C21", message="D1", toe=_BDT_NOON, toc=_BDT_NOON, sqrt_a=5282.6, delta_n=3.8e-9,
     omega_dot=-6.8e-9,
 )  # fmt: skip
-J02 = replace(_UNNAMED, sat="J02", sqrt_a=6493.3, e=0.075, i0=0.72, delta_n=2e-9, omega_dot=-2.5e-9)
+J02 = replace(
+    _UNNAMED,
+    sat="J02",
+    sqrt_a=6493.3,
+    e=0.075,
+    i0=0.72,
+    delta_n=5600 * np.pi / 2**43,
+    omega_dot=-7000 * np.pi / 2**43,
+)
 
 
 def after(seconds, start=NOON):

@@ -14,6 +14,7 @@ import numpy as np
 
 from .plausibility import Objection, objections
 from .records import ROW, STATE, Records
+from .sbas_screening import TWIN
 from .._core.arrays import Floats
 from .._core.systems import KINDS, STATE_VECTOR_SYSTEMS, SYSTEMS
 from .._core.timescales import gps_to_utc
@@ -53,7 +54,7 @@ def _slips_of_units() -> Iterator[_Slip]:
     ):
         yield _converted(("sqrt_a",), convert, f"sqrt_a {words}")
     unscaled = "e is the raw count: multiply it by its scale factor, 2^-33"
-    yield _converted(("e",), lambda x: x * 2.0**-33, unscaled)
+    yield _converted(("e",), lambda x: np.where(x > 1, x * 2.0**-33, x), unscaled)
     for which, names in {
         "the state is in km and km/s": STATE,
         "x, y and z are in km": STATE[:3],
@@ -100,7 +101,8 @@ _SLIPS = (
 
 # %% ../../nbs/library/broadcast/hints.ipynb #090bb175
 def _concerns(found: list[Objection]) -> set[tuple[str, ...]]:
-    return {objection.fields for objection in found}
+    # Any slip of an angle moves it off the steps of its message, so that tells none apart.
+    return {objection.fields for objection in found} - {("m0", "omega", "omega0")}
 
 
 def _likely(before: list[Objection], after: list[list[Objection]]) -> list[str]:
@@ -116,7 +118,7 @@ def _likely(before: list[Objection], after: list[list[Objection]]) -> list[str]:
             named.append(slip.words)
             explained |= removed
             taken |= set(slip.fields)
-    return named
+    return named if explained >= faults - {()} else []  # half an explanation is likely chance
 
 
 _MOST_TRIED = 200  # records: a file with more is wrong in one way throughout
@@ -124,8 +126,9 @@ _MOST_TRIED = 200  # records: a file with more is wrong in one way throughout
 
 def with_hints(records: Records, reasons: dict[int, str]) -> dict[int, str]:
     """The reasons against records of a table, each followed by any slip that would explain it."""
-    places = list(reasons)[:_MOST_TRIED]
+    places = [k for k, reason in reasons.items() if not reason.startswith(TWIN)][:_MOST_TRIED]
     suspects = records.take(np.array(places, np.int64))
+    suspects = replace(suspects, line=np.zeros_like(suspects.line))  # so none is excused as fitted
     before = objections(suspects) if places else {}
     if not before:
         return reasons

@@ -52,12 +52,12 @@ def _bounds_of_orbit(records: Records) -> Iterator[Test]:
     wording = "it reaches {:,.6g} km from the Earth's centre, where the system keeps within "
     wording += "{:,.0f} to {:,.0f} km"
     values = radius / 1000, least / 1000, most / 1000
-    yield Test(outside & records.keplerian, ("sqrt_a", "e"), wording, values)
-    yield Test(outside & ~records.keplerian, ("x", "y", "z"), wording, values)
+    yield Test(outside & records.keplerian, ("sqrt_a", "e"), wording + " (sqrt_a, e)", values)
+    yield Test(outside & ~records.keplerian, ("x", "y", "z"), wording + " (x, y, z)", values)
     speed = length(inertial_velocity(position, velocity))
     circular = np.sqrt(records.constant("mu") / distance)
     failed = np.abs(speed / circular - 1) > _SPEED_TOLERANCE
-    wording = "its speed is {:,.6g} m/s, where a circular orbit there has {:,.0f}"
+    wording = "its speed is {:,.6g} m/s, where a circular orbit there has {:,.0f} (vx, vy, vz)"
     yield Test(failed, ("vx", "vy", "vz"), wording, (speed, circular))
 
 # %% ../../nbs/library/broadcast/plausibility.ipynb #6d915b77

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .records import UNKNOWN, Records
 from .._core.arrays import Flags
 from .._core.systems import KINDS, MESSAGES, SYSTEMS
+from .._core.timescales import WEEK_SECONDS
 
 # %% ../../nbs/library/broadcast/self_checks.ipynb #f37b4250
 class Test(NamedTuple):
@@ -80,7 +81,7 @@ def _tests_of_toe(records: Records) -> Iterator[Test]:
     yield Test(off_grid(records) & ~_fitted(records), ("toe",), wording, values)
 
 # %% ../../nbs/library/broadcast/self_checks.ipynb #0ccdedfa
-_HOUR, _DAY, _WEEK = 3600, 86_400, 604_800  # s
+_HOUR, _DAY = 3600, 86_400  # s
 _LONGEST_LEAD = 6 * _HOUR  # Galileo's records serve for 4 h, and GPS's are sent 2 to 3 h early
 _STATE_LEAD = 1200  # s: GLONASS sends a record for 15 minutes on either side of t_oe
 _MOSCOW = 3 * _HOUR
@@ -89,7 +90,7 @@ _MOSCOW = 3 * _HOUR
 def _test_of_sending(records: Records) -> Test:
     given = received(records) & (records["sent_seconds"] != 0)
     sent = np.where(given, records["sent_seconds"], records.toe_seconds)
-    cycle = np.where(~records.keplerian & (sent < _DAY), _DAY, _WEEK)
+    cycle = np.where(~records.keplerian & (sent < _DAY), _DAY, WEEK_SECONDS)
     lead = sent - records.toe_seconds
     lead = np.abs(lead - cycle * np.rint(lead / cycle))
     fit = np.where(records.of("G"), records["fit_interval"] * _HOUR, 0)

@@ -12,11 +12,19 @@ import numpy as np
 
 from .evaluation import Evaluator
 from .hints import with_hints
-from .plausibility import objections
+from .plausibility import Objection, objections
 from .records import Records
 from .screening import Verdicts, judge_records
 
 _MOST_QUOTED = 3  # objections to one record
+
+
+def _in_words(found: list[Objection]) -> str:
+    first_of_each: dict[tuple[str, ...], str] = {}
+    for objection in found:
+        if objection.fields:
+            first_of_each.setdefault(objection.fields, objection.text)
+    return "; ".join(list(first_of_each.values())[:_MOST_QUOTED]) or found[0].text
 
 
 def _by_themselves(records: Records, screen: bool) -> Verdicts:
@@ -24,8 +32,7 @@ def _by_themselves(records: Records, screen: bool) -> Verdicts:
     refused = set(np.flatnonzero(~records.computable).tolist())
     verdicts = Verdicts({}, {})
     for k, found in (objections(records) if screen or refused else {}).items():
-        first_of_each = {one.fields: one.text for one in reversed(found) if one.fields}
-        reason = ", and ".join(list(first_of_each.values())[::-1][:_MOST_QUOTED]) or found[0].text
+        reason = _in_words(found)
         if k in refused:
             verdicts.screened[k] = reason
         elif screen:

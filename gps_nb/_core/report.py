@@ -60,6 +60,9 @@ class Finding:
         return printable(f"{place(self.file, self.line)}: {record}{self.reason}")
 
 # %% ../../nbs/library/core/report.ipynb #bdfb3222
+_MOST_SHOWN = 100  # findings
+
+
 @dataclass(repr=False)
 class Report(TextDisplay):
     """What a reader left out.
@@ -91,7 +94,10 @@ class Report(TextDisplay):
         lines = [f"skipped: {counted(n, 'record')} of type {k}" for k, n in self.skipped.items()]
         if self.duplicates:
             lines.append(f"merged: {counted(self.duplicates, 'record')} found in several files")
-        lines += [f"{kind}: {finding}" for kind, finding in findings_of(self)]
+        findings = findings_of(self)
+        lines += [f"{kind}: {finding}" for kind, finding in findings[:_MOST_SHOWN]]
+        if len(findings) > _MOST_SHOWN:
+            lines.append(f"and {len(findings) - _MOST_SHOWN:,} more: to_dataframe() lists them all")
         return lines or ["nothing was skipped, damaged or screened"]
 
 

@@ -209,5 +209,6 @@ def read_nav(
         warn(f"{first}{more}")
     nav = BroadcastOrbits(cast(Any, records), screen=screen)
     report.screened = nav.report.screened
+    report.notes += nav.report.notes  # doubts, which warn only when their record is used
     nav.report = report
     return nav
