@@ -73,7 +73,7 @@ def typed(system, message, **fields):
     """A made-up record of this message, with its t_oe at noon."""
     seed = R01 if system in "RS" else G21
     plain = {"sat": f"{system}21", "message": message, "toe": NOON, "toc": NOON, "other": {}}
-    return replace(seed, **plain | fields)
+    return replace(seed, screen=False, **plain | fields)
 
 
 def test_constants_of_nature_and_of_the_earth():
@@ -116,7 +116,7 @@ def test_an_orbit_is_computed_with_its_systems_constants(letter):
     """A circle in the equator turns at √(μ/a³), and the Earth has turned since the week began."""
     _, mu, earth_rate, _ = CONSTANTS[letter]
     circle = {"sqrt_a": 5000, "e": 0, "m0": 0, "omega": 0, "omega0": 0, "i0": 0}
-    record = gps.Ephemeris(sat=f"{letter}21", toe=NOON, **circle)
+    record = gps.Ephemeris(sat=f"{letter}21", toe=NOON, screen=False, **circle)
     into_the_week = 561_600 + 7200 - (14 if letter == "C" else 0)
     angle = np.sqrt(mu / 25e6**3) * 7200 - earth_rate * into_the_week
     expected = [25e6 * np.cos(angle), 25e6 * np.sin(angle), 0]

@@ -12,7 +12,17 @@ from tests import samples
 from tests.made_up import G21, R01, after, read_sp3
 from tests.samples import distance
 
-GEO = replace(G21, sat="C01", message=None, sqrt_a=6493.4, e=3e-4, i0=0.08, a_dot=0.02, n_dot=1e-13)
+GEO = replace(
+    G21,
+    sat="C01",
+    message=None,
+    sqrt_a=6493.4,
+    e=3e-4,
+    i0=0.08,
+    a_dot=0.02,
+    n_dot=1e-13,
+    screen=False,
+)
 
 
 def exact_position(p, tk, **changes):
@@ -60,7 +70,9 @@ def test_a_real_record_of_every_satellite_and_message():
         check_record(record)
 
 
-@pytest.mark.parametrize("record", [R01, replace(R01, sat="S20", message=None)], ids=["R", "S"])
+@pytest.mark.parametrize(
+    "record", [R01, replace(R01, sat="S20", message=None, screen=False)], ids=["R", "S"]
+)
 @pytest.mark.parametrize("age", [-299.5, 0, 60, 333.3])
 def test_state_vectors(record, age):
     p = record.position(after(age + np.arange(-2, 3) * 4.0, record.toe))

@@ -122,15 +122,17 @@ def learner(slip, p=G21, tk=1800.0):
 
 
 # A true anomaly in the third quadrant shows both atan and acos.
-SEED = replace(G21, m0=-2.9, a_dot=0.01, n_dot=3e-13, tgd=None, other={})
+SEED = replace(G21, m0=-2.9, a_dot=0.01, n_dot=3e-13, tgd=None, other={}, screen=False)
 RECORDS = {
     "G": replace(SEED, message="CNAV"),
     "E": replace(SEED, sat="E11", message="INAV", sqrt_a=5440.6),
     "C": replace(SEED, sat="C21", message="CNV1", sqrt_a=5282.6),
     "J": replace(SEED, sat="J02", message="CNAV", sqrt_a=6493.0, i0=0.72),
     "I": replace(SEED, sat="I02", message="L1NV", sqrt_a=6493.0, i0=0.5),
-    "R": R01,
-    "S": gps.StateVector(sat="S23", toe=NOON, x=36e6, y=22e6, z=9e3, vx=1, vy=-2, vz=30, az=-1e-4),
+    "R": replace(R01, screen=False),
+    "S": gps.StateVector(
+        sat="S23", toe=NOON, x=36e6, y=22e6, z=9e3, vx=1, vy=-2, vz=30, az=-1e-4, screen=False
+    ),
 }
 GEO = replace(SEED, sat="C01", message="D2", sqrt_a=6493.4, i0=0.09, a_dot=0.0, n_dot=0.0)
 SLIPS = {  # the step to look at, and the systems

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import papermill
@@ -57,7 +58,7 @@ def distances_from_rtklib(path):
     for eph in (theirs.seph[k] for k in range(theirs.ns)):
         by_key[eph.sat, eph.t0.time, f"{eph.pos[0]:.9e}"] = rtk.seph2pos, eph
     position, clock, variance = map(rtk.Arr1Ddouble, (3, 1, 1))
-    records = list(gps.read_nav(path))
+    records = [replace(record, screen=False) for record in gps.read_nav(path)]
     for record in records[:: len(records) // 500 + 1]:  # all of a small file
         system = record.sat[0]
         mark = record.x if system in "RS" else record.m0

@@ -21,6 +21,7 @@ def within(size):
 
 RECORDS = st.builds(
     gps.Ephemeris, sat=st.sampled_from(["G01", "C01", "J02"]), toe=st.just(NOON),
+    screen=st.just(False),
     sqrt_a=st.floats(4400, 6900), e=st.floats(0, 0.04) | st.floats(0, 0.3) | st.floats(0, 0.85),
     i0=within(1.5), delta_n=within(2e-7), omega_dot=within(2e-7), idot=within(5e-8),
     **dict.fromkeys(["m0", "omega", "omega0"], within(7) | st.just(np.pi)),

@@ -20,6 +20,7 @@ def test_an_orbit_of_the_model_is_recovered(e):
 )
 def test_another_systems_orbit_and_clock_are_recovered(sat, sqrt_a, i0):
     true = replace(G21, sat=sat, message=None, sqrt_a=sqrt_a, i0=i0, af1=1e-10, other={})
+    true = replace(true, screen=False)
     t = after(np.arange(-7200, 7201, 600))
     table = Table.empty([sat], t.view(np.int64), 600.0)
     table.positions[0], table.clocks[0] = (

@@ -303,7 +303,7 @@ def public_functions():
 def test_help_shows_every_option_and_no_long_type_names():
     for function in public_functions():
         signature = inspect.signature(function)
-        assert "numpy._typing" not in str(signature) and len(str(signature)) < 480, function
+        assert "numpy." not in str(signature), function
         if not function.__name__.startswith("from_"):  # those take the fields of the class
             assert all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()), function
     with pytest.raises(TypeError, match=r"velocity\(\).*maxage"):

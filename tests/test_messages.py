@@ -44,7 +44,8 @@ SPEED_OF_LIGHT = 299_792_458
 
 
 def read(file):
-    return gps.read_nav(FOLDER / file, strict=True)
+    """Unscreened, since a t_oc that differs from t_oe, to tell the two apart, is doubted."""
+    return gps.read_nav(FOLDER / file, strict=True, screen=False)
 
 
 def fields_of(file, name):
@@ -142,6 +143,7 @@ def test_the_literals_are_those_of_the_independent_models(name):
 @pytest.mark.parametrize("file", FILES)
 def test_each_file_is_read_whole_and_without_remark(file):
     nav = read(file)
+    assert not gps.read_nav(FOLDER / file).report.screened
     assert sorted(f"{record.sat} {record.message}" for record in nav) == sorted(FILES[file])
     assert len(nav) == len(FILES[file])
     assert nav.report.to_dataframe().empty and not nav.report.skipped
@@ -165,6 +167,7 @@ def test_every_field_and_epoch(file, name):
     for key in ("toc", "toe"):
         assert own.pop(key) == np.datetime64(expected[key]), key
     own |= own.pop("other")
+    del own["screen"]
     assert {key: own.pop(key) for key in fields_of(file, name)} == numbers
     assert not any(own.values())  # what the message lacks is None or zero
 

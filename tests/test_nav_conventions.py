@@ -114,7 +114,7 @@ def test_a_filler_does_not_pass_for_good_health():
 def test_navics_delay_is_tgd_under_either_reference_signal(unused):
     written = rinex(bare("I", "L1NV", other={"flags": 1, "tgd_l1p": -3e-9, "isc_l1p_s": 7e-9}), 4)
     data = with_field(with_field(written, 7, 2, unused), 8, 0, unused)
-    nav = read_nav(data, strict=True)
+    nav = read_nav(data, strict=True, screen=False)
     assert only(data).group_delays == {"tgd": -3e-9, "tgd_l1p": -3e-9, "isc_l1p_s": 7e-9}
     for name in ("tgd", "tgd_l1p"):
         assert nav.group_delay("I02", NOON, name, message="L1NV") == -3e-9
@@ -189,7 +189,7 @@ def test_a_sound_zip_that_cannot_be_read_is_not_called_damaged(members, change, 
 
 
 def test_the_second_codes_of_qzss():
-    nav = gps.BroadcastOrbits([replace(bare("J"), sat="J04")])
+    nav = gps.BroadcastOrbits([replace(bare("J"), sat="J04")], screen=False)
     assert (nav.position("J203", NOON) == nav.position("J196", NOON)).all()
     with pytest.raises(ValueError, match="J193 to J206"):
         nav.position("J207", NOON)

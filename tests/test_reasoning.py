@@ -74,7 +74,7 @@ def test_a_generated_cause(step, right, wrong, words):
     ],
 )
 def test_a_misread_field(changes, words, suspects):
-    found = gps.diagnose(G21, 21, T, replace(G21, **changes).position(T).round(3))
+    found = gps.diagnose(G21, 21, T, replace(G21, screen=False, **changes).position(T).round(3))
     assert words in found.cause and found.suspects == suspects
 
 

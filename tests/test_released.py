@@ -5,6 +5,7 @@ The release itself wrote each folder `tests/released/v*`; `tests/released/make.p
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import pytest
@@ -86,7 +87,17 @@ def test_saved_days_open_without_being_computed_again(expected, name):
     assert contents() == before
 
 
-@pytest.mark.parametrize("name", stored.RUNS)
+def test_a_day_whose_age_limit_changed_the_choice_is_corrected(expected):
+    """The first release went back to an older record where the last one sent was beyond max_age."""
+    released = expected["runs"]["every option"]
+    shutil.rmtree(released["folder"])
+    seen = stored.run("every option")
+    assert (seen["folder"], seen["products"]) == (released["folder"], released["products"])
+    # A record is sent 2 h before its t_oe and the next 2 h later, so half its time is within 1 h.
+    assert 2 * seen["tables"]["system"][0]["n"] == released["tables"]["system"][0]["n"]
+
+
+@pytest.mark.parametrize("name", [name for name in stored.RUNS if name != "every option"])
 def test_cached_downloads_give_the_same_days_again(expected, name):
     shutil.rmtree(expected["runs"][name]["folder"])
     # The fast kernel is good to 0.01 mm, in each of the two versions.
@@ -117,7 +128,12 @@ def test_a_saved_rapid_day_gives_way_to_final_orbits(archive, expected):
 
 @pytest.mark.parametrize("name", stored.WRITTEN)
 def test_written_files_give_the_same_answers(expected, name):
-    seen, released = stored.answers(stored.read(Path(name))), expected["written"][name]
+    orbits, released = stored.read(Path(name)), expected["written"][name]
+    with (
+        warnings.catch_warnings()
+    ):  # some of the made-up records have a t_oc that is not their t_oe
+        warnings.filterwarnings("ignore", "the answer is in doubt", gps.OrbitWarning)
+        seen = stored.answers(orbits)
     assert list(seen) == list(released)
     for sat, (*position, clock) in released.items():
         assert seen[sat][:3] == pytest.approx(position, abs=2e-5, rel=0), sat  # as above

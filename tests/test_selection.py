@@ -99,7 +99,7 @@ def test_messages_are_kept_apart():
     assert nav.clock("G21", NOON, message="cnav") == 3e-4
     assert nav.record("E01", after(20_000)).message == "INAV"
     with pytest.warns(gps.OrbitWarning, match="does not give"):
-        assert np.isnan(nav.group_delay("E01", NOON, "bgd_e5b"))
+        assert np.isnan(nav.group_delay("E01", NOON, "bgd_e5b", message="FNAV"))
 
 
 def test_one_warning_gives_every_reason():

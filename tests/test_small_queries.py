@@ -58,7 +58,8 @@ def test_broadcast(quantity, options, choice):
 
 @pytest.mark.parametrize(("quantity", "options"), PRECISE_CALLS, ids=str)
 def test_precise(quantity, options):
-    sp3 = read_sp3(sp3_text(day() + day(replace(G21, sat="E11", message=None, e=0.16, omega0=1))))
+    eccentric = replace(G21, sat="E11", message=None, e=0.16, omega0=1, screen=False)
+    sp3 = read_sp3(sp3_text(day() + day(eccentric)))
     t = after(np.r_[-43_300:43_300:700, -43_200, 42_300])
     assert_all_ways_agree(sp3, ["G21", "E11", "G05"], t, quantity, options)
 

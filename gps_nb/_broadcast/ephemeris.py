@@ -279,7 +279,7 @@ class StateVector(_Record):
         return cls(**_scaled(given, STATE, 1000))
 
 # %% ../../nbs/library/broadcast/ephemeris.ipynb #04176bb1
-def from_table(records: Records, k: int) -> Ephemeris | StateVector:
+def from_table(records: Records, k: int, screen: bool = True) -> Ephemeris | StateVector:
     """One record of a table."""
     kind = Ephemeris if records.keplerian[k] else StateVector
     column = zip(FIELDS, records.values[:, k].tolist(), strict=True)
@@ -287,4 +287,5 @@ def from_table(records: Records, k: int) -> Ephemeris | StateVector:
     own: dict[str, Any] = {f.name: known.pop(f.name) for f in fields(kind) if f.name in known}
     toe, toc = (np.datetime64(int(t[k]), "ns") for t in (records.toe, records.toc))
     _, message = KINDS[records.kind[k]]
-    return kind(sat=str(records.sat[k]), toe=toe, toc=toc, message=message, other=known, **own)
+    own |= {"toe": toe, "toc": toc, "message": message, "other": known, "screen": screen}
+    return kind(sat=str(records.sat[k]), **own)

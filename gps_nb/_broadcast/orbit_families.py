@@ -157,6 +157,7 @@ def _expectations(records: Records, at: Integers) -> dict[str, tuple[str, Floats
 # %% ../../nbs/library/broadcast/orbit_families.ipynb #33e89c92
 def _tests_of_small_terms(records: Records) -> Iterator[Test]:
     at = np.flatnonzero(records.keplerian)
+    by_hand = (records.line == 0) | ~received(records)  # so a zero is a term left out on purpose
     for name, (unit, expected, room) in _expectations(records, at).items():
         outside = np.abs(records[name][at] - expected) > room
         if not outside.any():
@@ -167,7 +168,7 @@ def _tests_of_small_terms(records: Records) -> Iterator[Test]:
         left_out = records[name] == 0
         if name == "delta_n":
             left_out |= records["omega_dot"] == 0
-        failed = (miss > np.where(records.healthy, 1, 2)) & (received(records) | ~left_out)
+        failed = (miss > np.where(records.healthy, 1, 2)) & ~(left_out & by_hand)
         wording = f"{name} is {{:.3g}} {unit}, where such an orbit has {{:.2g}} to {{:.2g}}"
         yield Test(
             failed, (name,), wording, (records[name], middle - half, middle + half), miss <= 2

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from gps_nb._broadcast.ephemeris import (
     to_table,
 )
 from .explanation import Explanation, explain
+from .plausibility import objections
 from .records import FIELDS, GROUP_DELAYS, Records
 from .._core.arrays import Duration, Floats
 from .._core.errors import counted
@@ -55,6 +57,14 @@ class _Collection(TextDisplay):
             notes=[_finding(table, k, f"in doubt: {why}") for k, why in catalogue.doubts.items()],
         )
 
+    @cached_property
+    def _excused(self) -> set[int]:
+        """The records that would be doubted alone, but are not here."""
+        return set(objections(self._catalogue.records)) - set(self._catalogue.doubts)
+
+    def _single(self, k: int) -> Ephemeris | StateVector:
+        return from_table(self._catalogue.records, k, screen=k not in self._excused)
+
     def __len__(self) -> int:
         return len(self._catalogue.records)
 
@@ -62,7 +72,7 @@ class _Collection(TextDisplay):
         """Each record that is not screened out."""
         records = self._catalogue.records
         usable = ~self._catalogue.screened & records.computable
-        return (from_table(records, k) for k in np.flatnonzero(usable).tolist())
+        return (self._single(k) for k in np.flatnonzero(usable).tolist())
 
     @property
     def satellites(self) -> list[str]:
@@ -177,7 +187,7 @@ class BroadcastOrbits(_Answering):
         if k < 0:
             raise LookupError(missing.lines()[0])
         missing.warn(1)
-        return from_table(self._catalogue.records, k)
+        return self._single(k)
 
     def explain(
         self, sat: str | int, t: TimeLike, *,

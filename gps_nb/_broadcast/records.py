@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .._core.arrays import Flags, Floats, Integers, Names, groups, length
 from .._core.systems import KINDS, MESSAGES, STATE_VECTOR_SYSTEMS, SYSTEMS
-from .._core.timescales import gps_to_scale, split_week
+from .._core.timescales import WEEK_SECONDS, gps_to_scale, split_week
 from .._orbit.model import PARAMETERS, Elements, is_geostationary
 
 STATE = ("x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az")
@@ -98,7 +98,7 @@ class Columns:
 
 # %% ../../nbs/library/broadcast/records.ipynb #b530f2d3
 def _sending_times(records: Columns) -> Integers:
-    cycle = np.where(records.keplerian, 604_800, 86_400)
+    cycle = np.where(records.keplerian, WEEK_SECONDS, 86_400)
     known = np.abs(records["sent_seconds"]) < UNKNOWN
     lead = np.where(known, records["sent_seconds"], 0) - records.toe_seconds
     lead = (lead + cycle / 2) % cycle - cycle / 2

@@ -84,7 +84,7 @@ def info(
     found = vars(given.read_inputs(files, screen, strict, max_bytes))
     contents = {kind: content for kind, content in found.items() if content is not None}
     if form is Format.table:
-        show = repr if whole else in_brief
+        show = str if whole else in_brief
         print("\n\n".join(f"{content}\n{show(content.report)}" for content in contents.values()))
     else:
         rows = [row for kind, content in contents.items() for row in _facts(kind, content)]

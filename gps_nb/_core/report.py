@@ -60,7 +60,7 @@ class Finding:
         return printable(f"{place(self.file, self.line)}: {record}{self.reason}")
 
 # %% ../../nbs/library/core/report.ipynb #bdfb3222
-_MOST_SHOWN = 100  # findings
+_MOST_SHOWN = 100  # lines
 
 
 @dataclass(repr=False)
@@ -94,11 +94,17 @@ class Report(TextDisplay):
         lines = [f"skipped: {counted(n, 'record')} of type {k}" for k, n in self.skipped.items()]
         if self.duplicates:
             lines.append(f"merged: {counted(self.duplicates, 'record')} found in several files")
-        findings = findings_of(self)
-        lines += [f"{kind}: {finding}" for kind, finding in findings[:_MOST_SHOWN]]
-        if len(findings) > _MOST_SHOWN:
-            lines.append(f"and {len(findings) - _MOST_SHOWN:,} more: to_dataframe() lists them all")
+        lines += [f"{kind}: {finding}" for kind, finding in findings_of(self)]
         return lines or ["nothing was skipped, damaged or screened"]
+
+    def __str__(self) -> str:
+        return super().__repr__()
+
+    def __repr__(self) -> str:
+        lines = str(self).splitlines()
+        if len(lines) > _MOST_SHOWN:
+            lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more: print shows them all"]
+        return "\n".join(lines)
 
 
 def findings_of(report: Report) -> list[tuple[str, Finding]]:
