@@ -15,11 +15,10 @@ import typer
 
 import gps_nb as gps
 from . import arguments as given
-from .findings import in_brief
 from .output import Format, print_frame, print_rows, save_figure, tell
 from .replacing import check_plot, write_unless_there
 from .._core.errors import printable
-from .._core.report import findings_of
+from .._core.report import findings_of, lines_of
 from .._data.samples import registry
 from .._formats.opening import MAX_BYTES
 from .._formats.saving import save
@@ -84,8 +83,9 @@ def info(
     found = vars(given.read_inputs(files, screen, strict, max_bytes))
     contents = {kind: content for kind, content in found.items() if content is not None}
     if form is Format.table:
-        show = str if whole else in_brief
-        print("\n\n".join(f"{content}\n{show(content.report)}" for content in contents.values()))
+        remedy = None if whole else "--all"
+        parts = [[repr(one), *lines_of(one.report, remedy)] for one in contents.values()]
+        print("\n\n".join("\n".join(part) for part in parts))
     else:
         rows = [row for kind, content in contents.items() for row in _facts(kind, content)]
         print_rows(_FACTS, rows, form)

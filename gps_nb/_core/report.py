@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .errors import FormatError, counted, place, printable, warn
+from .findings import in_brief
 from .time_input import time_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['as_html', 'aligned', 'TextDisplay', 'Finding', 'Report', 'findings_of', 'totals_of', 'announce_damage']
+__all__ = ['as_html', 'aligned', 'TextDisplay', 'Finding', 'Report', 'lines_of', 'findings_of', 'totals_of', 'announce_damage']
 
 # %% ../../nbs/library/core/report.ipynb #5e4b7f69
 def as_html(text: str) -> str:
@@ -60,7 +61,7 @@ class Finding:
         return printable(f"{place(self.file, self.line)}: {record}{self.reason}")
 
 # %% ../../nbs/library/core/report.ipynb #bdfb3222
-_MOST_SHOWN = 100  # lines
+_MOST_SHOWN = 100  # findings
 
 
 @dataclass(repr=False)
@@ -91,20 +92,18 @@ class Report(TextDisplay):
         return pd.DataFrame(rows, columns=["kind", "file", "line", "sat", "time", "reason"])
 
     def _lines(self) -> list[str]:
-        lines = [f"skipped: {counted(n, 'record')} of type {k}" for k, n in self.skipped.items()]
-        if self.duplicates:
-            lines.append(f"merged: {counted(self.duplicates, 'record')} found in several files")
-        lines += [f"{kind}: {finding}" for kind, finding in findings_of(self)]
-        return lines or ["nothing was skipped, damaged or screened"]
+        many = len(findings_of(self)) > _MOST_SHOWN
+        return lines_of(self, "to_dataframe()" if many else None)
 
-    def __str__(self) -> str:
-        return super().__repr__()
 
-    def __repr__(self) -> str:
-        lines = str(self).splitlines()
-        if len(lines) > _MOST_SHOWN:
-            lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN:,} more: print shows them all"]
-        return "\n".join(lines)
+def lines_of(report: Report, remedy: str | None) -> list[str]:
+    """A report as text: whole, or in brief if a `remedy` can be named that lists it all."""
+    lines = [f"skipped: {counted(n, 'record')} of type {k}" for k, n in report.skipped.items()]
+    if report.duplicates:
+        lines.append(f"merged: {counted(report.duplicates, 'record')} found in several files")
+    findings = findings_of(report)
+    lines += in_brief(findings, remedy) if remedy else [f"{kind}: {f}" for kind, f in findings]
+    return [printable(line) for line in lines] or ["nothing was skipped, damaged or screened"]
 
 
 def findings_of(report: Report) -> list[tuple[str, Finding]]:
