@@ -13,7 +13,7 @@ import numpy as np
 
 from .clock_screening import wrong_clocks
 from .evaluation import Evaluator
-from .plausibility import Objection, Oddity, objections
+from .plausibility import Objection, Oddity, in_words, objections
 from .records import Records
 from .sbas_screening import false_twins, strays
 from .tracks import Track, join_tracks, nearest, shared_orbits
@@ -147,9 +147,6 @@ def _confirmed(witnesses: Witnesses, tracks: list[Track], doubtful: Flags) -> In
     return np.asarray(a[confirmed(witnesses, a, b)])
 
 # %% ../../nbs/library/broadcast/screening.ipynb #5b45e143
-_MOST_QUOTED = 2  # objections to one record: further ones mostly follow from these
-
-
 class Verdicts(NamedTuple):
     """The reason against each record that is wrong, or may be, by its place in the table."""
 
@@ -184,7 +181,7 @@ def judge_records(evaluator: Evaluator) -> Verdicts:
         if own[0].impossible:
             screened[k] = f"impossible: {own[0].text}"
         else:
-            doubted[k] = ", and ".join(objection.text for objection in own[:_MOST_QUOTED])
+            doubted[k] = in_words(own)
 
     def remaining() -> Integers:
         return np.delete(np.arange(len(records)), list(screened))

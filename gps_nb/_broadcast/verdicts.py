@@ -12,19 +12,9 @@ import numpy as np
 
 from .evaluation import Evaluator
 from .hints import with_hints
-from .plausibility import Objection, objections
+from .plausibility import in_words, objections
 from .records import Records
 from .screening import Verdicts, judge_records
-
-_MOST_QUOTED = 3  # objections to one record
-
-
-def _in_words(found: list[Objection]) -> str:
-    first_of_each: dict[tuple[str, ...], str] = {}
-    for objection in found:
-        if objection.fields:
-            first_of_each.setdefault(objection.fields, objection.text)
-    return "; ".join(list(first_of_each.values())[:_MOST_QUOTED]) or found[0].text
 
 
 def _by_themselves(records: Records, screen: bool) -> Verdicts:
@@ -32,7 +22,7 @@ def _by_themselves(records: Records, screen: bool) -> Verdicts:
     refused = set(np.flatnonzero(~records.computable).tolist())
     verdicts = Verdicts({}, {})
     for k, found in (objections(records) if screen or refused else {}).items():
-        reason = _in_words(found)
+        reason = in_words(found)
         if k in refused:
             verdicts.screened[k] = reason
         elif screen:
