@@ -28,7 +28,8 @@ if _TYPE_CHECKING:
     from ._formats.sp3_reader import read_sp3
     from ._formats.sp3_writer import write_sp3
     from ._precise.orbits import PreciseOrbits
-    from ._core.report import Finding, Report
+    from ._core.findings import Finding
+    from ._core.report import Report
 
 # Each name is loaded on first use, so that importing the package costs almost nothing.
 _MODULES = ("book", "notation", "plot", "steps", "symbolic", "time")
@@ -43,7 +44,7 @@ _HOMES = {
     "Dilution": "_analysis.observer",
     "Ephemeris": "_broadcast.ephemeris",
     "Explanation": "_broadcast.explanation",
-    "Finding": "_core.report",
+    "Finding": "_core.findings",
     "Fit": "_analysis.fit",
     "FormatError": "_core.errors",
     "LookAngles": "_analysis.observer",

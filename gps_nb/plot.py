@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._analysis.observer import Orbits, evaluate, latitude_longitude, look_angles
-from ._analysis.selection import selected_satellites
 from ._broadcast.choice import FLAGGED
 from ._core.arrays import Duration, Floats
 from ._core.errors import silenced
 from ._core.query import Missing, Query, SatLike
+from ._core.selection import selected_satellites
 from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
 from ._core.time_input import TimeLike, read_times
 from ._data.coastline import coasts

@@ -31,7 +31,10 @@ def _in_double(value: Any) -> Any:
     if not isinstance(value, list | tuple | range | timedelta) and not hasattr(value, "__array__"):
         return value
     kind = getattr(getattr(value, "dtype", None), "kind", None)
-    if kind in ("c", "O") or (kind == "f" and value.dtype.itemsize >= 8):
+    if kind == "O":  # perhaps of symbols
+        plain = all(isinstance(one, int | float | Decimal | Fraction) for one in np.ravel(value))
+        return value.astype(np.float64) if plain else value
+    if kind == "c" or (kind == "f" and value.dtype.itemsize >= 8):
         return value
     if kind in ("i", "u", "f"):
         return value.astype(np.float64)

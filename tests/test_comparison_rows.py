@@ -156,7 +156,7 @@ def test_the_signature_is_short_and_names_every_option(function):
 
 
 def test_a_record_in_doubt_is_compared_with_a_warning():
-    nav, sp3 = gps.BroadcastOrbits([replace(G21, omega_dot=0)]), gps.example()[1]
+    nav, sp3 = gps.BroadcastOrbits([replace(G21, omega_dot=-1e-9)]), gps.example()[1]
     with pytest.warns(gps.OrbitWarning, match="in doubt.*G21.*omega_dot"):
         result = gps.compare(nav, sp3)
     assert len(result.to_dataframe()) == 17 and "in doubt" in str(result)

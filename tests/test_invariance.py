@@ -3,6 +3,7 @@
 import datetime as dt
 import inspect
 import pickle
+from collections import deque
 from dataclasses import replace
 from decimal import Decimal
 
@@ -174,6 +175,7 @@ CONTAINERS = {
     "polars": pl.Series,
     "polars table": lambda t: pl.DataFrame({"t": t}),
     "polars in a list": lambda t: [pl.Series(t)],
+    "polars in a queue": lambda t: deque([pl.Series(t)]),
     "Arrow": pa.array,
     "Arrow in chunks": lambda t: pa.chunked_array([pa.array(t)]),
     "Arrow values": lambda t: list(pa.array(t)),
@@ -247,6 +249,7 @@ NUMBERS = {
     "one int32": np.int32,
     "list": lambda x: [x],
     "decimal": Decimal,
+    "objects": lambda x: np.array([x], object),
     "pandas": lambda x: pd.Series([x]),
     "pandas with gaps": lambda x: pd.Series([x], dtype="Int32"),
     "polars": lambda x: pl.Series([x], dtype=pl.Int32),
@@ -306,7 +309,7 @@ def test_help_shows_every_option_and_no_long_type_names():
         assert "numpy." not in str(signature), function
         if not function.__name__.startswith("from_"):  # those take the fields of the class
             assert all(p.kind != p.VAR_KEYWORD for p in signature.parameters.values()), function
-    with pytest.raises(TypeError, match=r"velocity\(\).*maxage"):
+    with pytest.raises(TypeError, match=r"^BroadcastOrbits.velocity\(\).*maxage"):
         orbits(G21).velocity(21, NOON, maxage=1)
 
 
@@ -314,3 +317,7 @@ def test_help_shows_every_option_and_no_long_type_names():
 def test_completion_offers_only_public_names(module):
     assert not {"np", "sp", "warnings", "Any"} & set(dir(getattr(gps, module)))
     assert dir(getattr(gps, module))
+
+
+def test_a_place_in_single_precision():
+    assert (gps.geodetic(np.float32(55), np.int8(8)) == gps.geodetic(55.0, 8.0)).all()

@@ -193,3 +193,10 @@ def test_the_second_codes_of_qzss():
     assert (nav.position("J203", NOON) == nav.position("J196", NOON)).all()
     with pytest.raises(ValueError, match="J193 to J206"):
         nav.position("J207", NOON)
+
+
+def test_a_delay_that_is_zero_for_a_whole_constellation_is_absent():
+    records = [replace(bare("C", other={"tgd1": 0.0}), sat=f"C2{k}") for k in range(4)]
+    nav = read_nav(rinex(gps.BroadcastOrbits(records, screen=False)), screen=False)
+    with pytest.warns(gps.OrbitWarning, match="does not give"):
+        assert np.isnan(nav.group_delay("C21", NOON, "tgd1"))

@@ -293,3 +293,13 @@ def test_the_warning_blames_screening():
     nav = gps.BroadcastOrbits([replace(G21, e=0.5)])
     with pytest.warns(gps.OrbitWarning, match="screened"):
         assert np.isnan(nav.position("G21", G21.toe)).all()
+
+
+def test_an_upload_after_a_burn_may_be_dated_just_before_the_last_flagged_record():
+    def sent(record, seconds, **changes):
+        return replace(record, other={"sent_seconds": 561_600 + seconds}, **changes)
+
+    old = [sent(moved(G21, t), t - 7200, health=63 * (t > -7200)) for t in range(-21_600, 1, 3600)]
+    new = moved(replace(G21, omega=G21.omega + 4400 / 26.56e6), -16)
+    assert not gps.BroadcastOrbits([*old, sent(new, -4000)]).report.screened
+    assert screened(old, [sent(new, -9000)])  # the old orbit was still being sent after it

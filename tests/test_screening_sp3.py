@@ -211,3 +211,24 @@ def test_lines_given_to_each_other():
 )
 def test_real_files_are_quiet(names):
     assert read_quiet(b"".join(map(samples.content, names))).report.notes == []
+
+
+@pytest.mark.parametrize("metres", [12, 40])
+def test_a_table_that_we_wrote_opens_whole_though_one_record_serves_a_single_epoch(metres):
+    odd = [moved(G21, 0, crc=G21.crc + metres, crs=G21.crs + metres, af0=G21.af0 + 1.5e-7)]
+    others = [moved(G21, t) for t in (-900, 900)]
+    data = sp3_text([record for record in day() if record.toe != G21.toe] + odd + others)
+    sp3 = read_quiet(data)
+    assert sp3.to_dataframe().equals(read_sp3(data, screen=False).to_dataframe())
+
+
+def test_a_sound_copy_supplies_the_value_that_another_has_wrong():
+    good = sp3_text()
+    line = re.findall(rb"PG21.*", good)[40]
+    bad = good.replace(line, line[:9] + b"%d" % ((int(line[9:10]) + 3) % 10) + line[10:])
+    with samples.quiet():
+        for files in ([good, bad], [bad, good]):
+            both = gps.read_sp3([io.BytesIO(data) for data in files])
+            assert both.to_dataframe().equals(read_sp3(good).to_dataframe())
+        twice = gps.read_sp3([io.BytesIO(bad), io.BytesIO(bad)])
+    assert twice.to_dataframe()["x"].isna().sum() == 1

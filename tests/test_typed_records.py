@@ -153,3 +153,14 @@ def test_a_fitted_record_may_have_any_reference_time():
     fitted = gps.fit(gps.example()[1], "G21", "2022-01-01 12:00:07", span=7200).ephemeris
     assert np.isfinite(gps.BroadcastOrbits([fitted]).position("G21", fitted.toe)).all()
     assert np.isfinite(fitted.position(fitted.toe)).all()
+
+
+def test_a_block_one_orbit_is_quiet():
+    """At 63° the flattening leaves Δn only a third of what it is at 55°."""
+    old = replace(G21, toe="1990-08-02 18:00", toc=None, i0=1.11, delta_n=1.3e-9, omega_dot=-6.3e-9)
+    assert np.isfinite(replace(old, other={}).position(old.toe)).all()
+
+
+def test_text_for_a_number_names_the_field():
+    with pytest.raises(ValueError, match="sqrt_a must be a finite number, not '5153'"):
+        replace(G21, sqrt_a="5153")

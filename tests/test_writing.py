@@ -224,3 +224,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_a_name_ending_in_gz_is_compressed(tmp_path):
     gps.write_sp3(read_sp3(sp3_text()), path := tmp_path / "day.sp3.gz")
     assert path.read_bytes()[:2] == b"\x1f\x8b" and len(gps.read_sp3(path).epochs) == 96
+
+
+def test_whole_systems_can_be_chosen_for_writing():
+    gps.write_sp3(gps.example()[1], file := io.BytesIO(), satellites="GE")
+    assert gps.read_sp3(io.BytesIO(file.getvalue())).satellites == ["G21"]

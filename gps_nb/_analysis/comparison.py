@@ -15,7 +15,6 @@ from .constellation import BroadcastZ, broadcast_z, in_both
 from .differences import OUTLIER, Gaps, Inputs
 from .notes import Kind, Note, troubles
 from .reference_points import Offsets
-from .selection import selected_satellites, selection_terms
 from .tabulation import tabulate, with_plain_labels
 from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
@@ -23,6 +22,7 @@ from .._core.arrays import Duration, Integers, groups
 from .._core.errors import counted, printable, some, warn
 from .._core.query import SatLike
 from .._core.report import Report
+from .._core.selection import selected_satellites, selection_terms
 from .._core.systems import SYSTEMS, system_name
 from .._core.time_input import TimeLike, read_times, time_text
 from .._formats.antex_reader import read_antex

@@ -50,6 +50,7 @@ def geodetic(lat: ArrayLike, lon: ArrayLike, height: ArrayLike = 0.0) -> Floats:
     """Earth-fixed X, Y, Z (m) from WGS 84 latitude and longitude (degrees) and height (m)."""
     import erfa
 
+    lat, lon, height = (np.asarray(value, np.float64) for value in (lat, lon, height))
     if not np.all((np.abs(lat) <= 90) & (np.abs(lon) <= 360) & np.isfinite(height)):
         raise ValueError("latitude lies within ±90° and longitude within ±360°, in that order")
     return np.asarray(erfa.gd2gc(_WGS84, np.radians(lon), np.radians(lat), height))

@@ -20,11 +20,11 @@ from .. import __version__
 from .comparison import Measurement
 from .notes import Kind, Note
 from .reference_points import Offsets
-from .selection import selection_terms
 from .statistics import GROUPINGS, totals_by
 from .._broadcast.choice import Choice
 from .._core.errors import FormatError
 from .._core.query import SatLike
+from .._core.selection import selection_terms
 from .._data.fetch import DayFiles
 from .._data.folders import cache_folder
 from .._formats.saving import save

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from math import isnan
+from math import isfinite, isnan
 from textwrap import wrap
 from typing import Any, ClassVar, Self
 
@@ -20,7 +20,7 @@ from .explanation import Explanation, explain
 from .hints import ANGLE_RATES, ANGLES
 from .records import FIELDS, GROUP_DELAYS, ROW, STATE, Records
 from .._core.arrays import Duration, Floats
-from .._core.errors import warn
+from .._core.errors import known_as, warn
 from .._core.report import TextDisplay
 from gps_nb._core.systems import (
     KINDS,
@@ -74,8 +74,9 @@ class _Fields(TextDisplay):
         if unknown := set(self.other) - set(FIELDS):
             raise ValueError(f"no record has the fields {sorted(unknown)}")
         for name in self._required:
-            if not np.isfinite(getattr(self, name)):
-                raise ValueError(f"{name} must be a finite number")
+            value = getattr(self, name)
+            if isinstance(value, str) or not isfinite(value):
+                raise ValueError(f"{name} must be a finite number, not {value!r}")
         for name, value in {"sat": sat, "toe": toe, "toc": toc, "message": message}.items():
             object.__setattr__(self, name, value)
 
@@ -138,6 +139,7 @@ class _Shown(_Fields):
         return lines
 
 # %% ../../nbs/library/broadcast/ephemeris.ipynb #7f733859
+@known_as("record")
 class _Record(_Shown):
     """A record that answers for itself."""
 
@@ -238,7 +240,7 @@ class Ephemeris(_Record):
         return cls(**_scaled(given, ANGLES + ANGLE_RATES, np.pi))
 
     def _usual_message(self, messages: list[str]) -> str:
-        if "D2" in messages and is_geostationary(self.sqrt_a, self.i0):
+        if "D2" in messages and is_geostationary(float(self.sqrt_a), float(self.i0)):
             return "D2"
         return messages[0]
 

@@ -30,7 +30,8 @@ class _Family(NamedTuple):
 _SYNCHRONOUS = (42_064, 42_264)
 _FAMILIES = (
     _Family("G", "GPS orbits", (26_510, 26_610), (0, 0.032), (49.5, 58.5)),
-    _Family("G", "GPS Block I orbits", (26_510, 26_610), (0, 0.032), (61, 66), until="1997"),
+    # The last one retired in 1995, but RINEX's specifications show one under a date in 1999.
+    _Family("G", "GPS Block I orbits", (26_510, 26_610), (0, 0.032), (61, 66), until="2000"),
     _Family("R", "GLONASS orbits", (25_504, 25_512), (0, 0.01), (62.5, 67)),
     _Family("E", "Galileo orbits", (29_590, 29_610), (0, 0.002), (52, 60)),
     _Family("E", "the orbits of E14 and E18", (27_960, 27_995), (0.14, 0.18), (47, 53)),
@@ -141,7 +142,7 @@ def _expectations(records: Records, at: Integers) -> dict[str, tuple[str, Floats
     n, cos_i = np.sqrt(GPS_MU / a) / a, np.cos(i)
     flattening, tide = 1.5 * n * _FLATTENING / (a * (1 - e**2)) ** 2, _TIDE / n
     across, along = tide * (2.5 + 40 * e), tide * (3.5 + 60 * e)
-    progress = (flattening - tide) * (3 * cos_i**2 - 1)
+    progress = (flattening - tide) * (3 * cos_i**2 - 1) / 4
     wave = 1.5 * (_FLATTENING / (4 * a) + 2 * a * tide / n)
     zero = np.zeros(len(at))
     return {

@@ -26,9 +26,10 @@ from .explanation import Explanation, explain
 from .plausibility import objections
 from .records import FIELDS, GROUP_DELAYS, Records
 from .._core.arrays import Duration, Floats
-from .._core.errors import counted
+from .._core.errors import counted, known_as
+from .._core.findings import Finding
 from .._core.query import SatLike
-from .._core.report import Finding, Report, TextDisplay, totals_of
+from .._core.report import Report, TextDisplay, totals_of
 from .._core.systems import KINDS, system_name
 from .._core.time_input import TimeLike, time_text
 
@@ -105,6 +106,7 @@ class _Collection(TextDisplay):
         return lines + totals_of(self.report)
 
 # %% ../../nbs/library/broadcast/orbits.ipynb #18feb955
+@known_as("BroadcastOrbits")
 class _Answering(_Collection):
     """The methods that take any satellites and times."""
 

@@ -30,8 +30,13 @@ _ELEMENT_STEPS = {"sqrt_a": 2**-19, "e": 2**-33} | dict.fromkeys(_ANGLES, ANGLE_
 _GLONASS_STEPS = dict.fromkeys("xyz", 1e3 * 2**-11) | dict.fromkeys(
     ("vx", "vy", "vz"), 1e3 * 2**-20
 )
+_PRINTED_DIGITS = 12
 _PRINTED = 1e-11  # of a number: the most that its twelfth digit is worth
 _ROUNDED = 9  # digits: a number with no more was not meant to be exact
+
+
+def _has_at_most(number: float, digits: int) -> bool:
+    return abs(number - float(f"{number:.{digits}g}")) <= 1e-15 * abs(number)  # km to m rounds once
 
 
 def _tests_of_digits(records: Records, tested: Flags, steps: dict[str, float]) -> Iterator[Test]:
@@ -43,23 +48,32 @@ def _tests_of_digits(records: Records, tested: Flags, steps: dict[str, float]) -
     off = _off_step(values, step) * step > _PRINTED * np.abs(values)
     off |= values == 0
     off &= off.sum(axis=0) == 1
+    for k in np.flatnonzero(off.any(axis=0)).tolist():
+        if all(_has_at_most(x, _PRINTED_DIGITS - 1) for x in values[:, k]):
+            off[:, k] = values[:, k] == 0  # the whole record is rounded
     for name, own, slipped in zip(steps, values, off, strict=True):
         if slipped.any():
             failed = np.zeros(len(records), bool)
-            failed[at[slipped]] = [x == 0 or x != float(f"{x:.{_ROUNDED}g}") for x in own[slipped]]
+            failed[at[slipped]] = [x == 0 or not _has_at_most(x, _ROUNDED) for x in own[slipped]]
             wording = name + " is {:.12g}, which no satellite would send, so a digit may be wrong"
             yield Test(failed, (name,), wording, (records[name],), odd=True, habit=failed)
 
 # %% ../../nbs/library/broadcast/scale_factors.ipynb #75a2c376
 _RATES = ("delta_n", "omega_dot", "idot")
 _RATE_STEP = 2**-44  # semicircles/s: that of the modernised messages, and half the legacy one
+_NODE_REFERENCE = -2.6e-9  # semicircles/s: CNAV counts the node's rate from this, and not from 0
 _WHOLE = 0.005  # of a step: three rates come so near by chance once in a million records
+
+
+def _whole_steps(rates: Floats) -> Flags:
+    whole = _off_step(rates, _RATE_STEP) < _WHOLE
+    whole[1] |= _off_step(rates[1] - _NODE_REFERENCE, _RATE_STEP) < _WHOLE
+    return np.asarray(whole.all(axis=0))
 
 
 def _test_of_semicircles(records: Records) -> Test:
     rates = _rows(records, _RATES)
-    as_semicircles = (_off_step(rates, _RATE_STEP) < _WHOLE).all(axis=0)
-    as_radians = (_off_step(rates, np.pi * _RATE_STEP) < _WHOLE).all(axis=0)
+    as_semicircles, as_radians = _whole_steps(rates), _whole_steps(rates / np.pi)
     wording = "omega_dot is {:.3g}, and like the other rates a whole number of the message's steps "
     wording += "in semicircles a second, where radians are wanted"
     return Test(np.asarray(as_semicircles & ~as_radians), _RATES, wording, (records["omega_dot"],))

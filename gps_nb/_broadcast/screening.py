@@ -64,11 +64,13 @@ class _Jump(NamedTuple):
     slip: float = 0  # s, if the two are one path at different times
     meet: bool = False
     announced: bool = False
+    last_word: bool = False  # it was sent after all of its rival's records
 
 
 def _charge(track: Track, rival: Track, jump: _Jump) -> _Charge | None:
     """The charge against a track that contradicts a rival of at least its strength, if any."""
-    interrupts = track.lies_within(rival)
+    # An upload after a burn is often dated just before the last record that announced the burn.
+    interrupts = track.lies_within(rival) and not (jump.announced and jump.last_word)
     if not interrupts and track.times[-1] - track.times[0] > _LASTING:
         return None
     reason = f"it lies {jump.distance / 1000:,.1f} km from the satellite's other records"
@@ -90,13 +92,14 @@ def _jumps(witnesses: Witnesses, a: Integers, b: Integers) -> Iterator[_Jump]:
     records = witnesses.records
     earlier = np.where(records.toe[a] < records.toe[b], a, b)
     announced = ~records.healthy[earlier] | ~records.healthy[a]
+    announced |= ~records.healthy[b] & (records.sent[b] < records.sent[a])
     distances = witnesses.distance(a, b, witnesses.middle(a, b))
     return map(_Jump, distances, time_slip(witnesses, a, b), paths_meet(witnesses, a, b), announced)
 
 
 def _disputed(witnesses: Witnesses, tracks: list[Track]) -> dict[Track, _Charge]:
     """The gravest charge against each track, by another satellite's or by a rival."""
-    charges = _misfiled(witnesses, tracks)
+    records, charges = witnesses.records, _misfiled(witnesses, tracks)
     lost = {track for track, charge in charges.items() if charge.proven}
     disputes = [
         (track, rival)
@@ -109,6 +112,8 @@ def _disputed(witnesses: Witnesses, tracks: list[Track]) -> dict[Track, _Charge]
     disputes.sort(key=lambda dispute: dispute[1].strength, reverse=True)
     a, b = np.array([track.rivals[rival] for track, rival in disputes]).T
     for (track, rival), jump in zip(disputes, _jumps(witnesses, a, b), strict=True):
+        last_word = records.sent[track.members].min() > records.sent[rival.members].max()
+        jump = jump._replace(last_word=last_word)
         if track in lost or rival in lost or not (charge := _charge(track, rival, jump)):
             continue
         if charge.proven:

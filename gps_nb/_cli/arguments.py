@@ -20,11 +20,11 @@ from typing import Annotated, Any
 import typer
 
 from .._analysis.observer import Orbits
-from .._analysis.selection import selected_satellites
 from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
 from .._core.errors import FormatError, OrbitWarning
+from .._core.selection import selected_satellites
 from .._data.fetch import DayFiles
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav

@@ -9,17 +9,14 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .errors import FormatError, counted, place, printable, warn
-from .findings import in_brief
-from .time_input import time_text
+from .errors import FormatError, counted, printable, warn
+from .findings import Finding, in_brief
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['as_html', 'aligned', 'TextDisplay', 'Finding', 'Report', 'lines_of', 'findings_of', 'totals_of', 'announce_damage']
+__all__ = ['as_html', 'aligned', 'TextDisplay', 'Report', 'lines_of', 'findings_of', 'totals_of', 'announce_damage']
 
 # %% ../../nbs/library/core/report.ipynb #5e4b7f69
 def as_html(text: str) -> str:
@@ -44,21 +41,6 @@ class TextDisplay:
 
     def _repr_html_(self) -> str:
         return as_html(repr(self))
-
-# %% ../../nbs/library/core/report.ipynb #1d263e8b
-@dataclass(frozen=True)
-class Finding:
-    """Something wrong: its `file`, `line` and `reason`, and for a record `sat` and GPS `time`."""
-
-    file: str
-    line: int | None
-    reason: str
-    sat: str | None = None
-    time: np.datetime64 | None = None
-
-    def __str__(self) -> str:
-        record = f"{self.sat} {time_text(self.time)}: " if self.time is not None else ""
-        return printable(f"{place(self.file, self.line)}: {record}{self.reason}")
 
 # %% ../../nbs/library/core/report.ipynb #bdfb3222
 _MOST_SHOWN = 100  # findings

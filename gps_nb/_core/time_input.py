@@ -149,7 +149,7 @@ def nanoseconds(t: Any, scale: Scale = GPS) -> int:
             return int(_from_datetime64(np.asarray(t), scale).astype(np.int64))
         t = item
     if isinstance(t, str):
-        return _from_text(t, scale)
+        return _from_text(str(t), scale)
     if isinstance(t, dt.date):
         if hasattr(t, "to_datetime64"):  # pandas, which gives UTC for a time with a zone
             return nanoseconds(t.to_datetime64(), UTC if getattr(t, "tzinfo", None) else scale)
@@ -182,15 +182,17 @@ def read_times(t: Any, scale: Scale = GPS) -> Times:
     """Any times as an array of `datetime64[ns]` in GPS time, of the same shape."""
     if isinstance(t, np.ma.MaskedArray) and np.ma.is_masked(t):
         raise ValueError("a masked time is not a time: drop the missing times first")
-    if isinstance(t, list | tuple) and len(t) and not isinstance(t[0], (*ONE_TIME, Number)):
+    if isinstance(t, Sequence) and not isinstance(t, str | bytes):
+        t = list(t)
+    if isinstance(t, list) and len(t) and not isinstance(t[0], (*ONE_TIME, Number)):
         return np.stack([read_times(part, scale) for part in t])  # each may have its own zone
-    if not isinstance(t, (np.ndarray, list, tuple, *ONE_TIME)) and _has_zone(t):
+    if not isinstance(t, (np.ndarray, list, *ONE_TIME)) and _has_zone(t):
         if len(getattr(t, "columns", ())) > 1:
             raise ValueError("give times with a zone as one column, not as a table")
         scale = UTC
         if hasattr(getattr(t, "dtype", None), "tz"):  # pandas would make an object of each
             t = np.asarray(t, NANOSECOND_TIME)
-    given = np.asarray(t, dtype=object if isinstance(t, list | tuple) else None)
+    given = np.asarray(t, dtype=object if isinstance(t, list) else None)
     if given.dtype.kind == "M":
         return _from_datetime64(given, scale)
     readings = [nanoseconds(one, scale) for one in given.flat]

@@ -10,7 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .._core.errors import FormatError, counted
-from .._core.report import Finding, Report, announce_damage
+from .._core.findings import Finding
+from .._core.report import Report, announce_damage
 from .._core.time_input import nanoseconds
 from .opening import LABEL_COLUMN, MAX_BYTES, Sources, sections, texts_of
 from .unpacking import Text

@@ -12,11 +12,12 @@ import numpy as np
 
 from .._broadcast.records import FIELDS, ROW, Records
 from .._core.arrays import Flags, Floats, Integers, Times, groups
-from .._core.report import Finding, Report
+from .._core.findings import Finding
+from .._core.report import Report
 from .._core.systems import KINDS, STATE_VECTOR_SYSTEMS, SYSTEMS
 from .._core.timescales import WEEK_SECONDS, scale_to_gps, split_week
 from .columns import SPACE, fortran_numbers, quoted
-from .nav_fillers import Fields, blank_fillers
+from .nav_fillers import Fields, blank_fillers, blank_zero_delays
 from gps_nb._formats.nav_layouts import (
     FIELDS_PER_LINE,
     FNAV,
@@ -161,6 +162,7 @@ def _fill(table: Records, rows: Integers, fields: Fields, body: Body, report: Re
     kind = int(table.kind[rows[0]])
     system, _ = KINDS[kind]
     blank_fillers(fields, kind, body.version)
+    blank_zero_delays(fields, table.sat[rows])
     toc = toe = table.toc[rows].view("datetime64[ns]")
     if "toe" in fields:
         weeks = fields.pop("week", np.full(len(rows), np.nan))

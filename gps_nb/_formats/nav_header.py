@@ -13,7 +13,7 @@ import numpy as np
 
 from .._broadcast.records import Records
 from .._core.errors import FormatError
-from .._core.report import Finding
+from .._core.findings import Finding
 from .._core.timescales import SECONDS_BEHIND_GPS, ahead_of_utc
 from .opening import NAVIGATION, RinexType, rinex_type
 

@@ -9,6 +9,7 @@ __all__ = ['INDENT', 'FIELD_WIDTH', 'FIELDS_PER_LINE', 'SPARE', 'LAYOUTS', 'GLON
 # %% ../../nbs/library/formats/nav_layouts.ipynb #0da7d520
 from .._broadcast.records import STATE
 from .._core.systems import KINDS
+from .._core.time_input import scale_named
 from .._orbit.model import PARAMETERS
 
 # %% ../../nbs/library/formats/nav_layouts.ipynb #9d831060
@@ -98,7 +99,7 @@ FNAV, INAV = KINDS.index(("E", "FNAV")), KINDS.index(("E", "INAV"))
 # %% ../../nbs/library/formats/nav_layouts.ipynb #82516f5e
 NEEDED = {*PARAMETERS, *STATE, "toe", "a_dot", "n_dot"}  # all other fields may be blank
 IN_KILOMETRES = STATE
-_BEIDOU_FIRST_WEEK = 1356
+_BEIDOU_FIRST_WEEK = scale_named("BDT").first_week
 
 
 def first_week(system: str) -> int:

@@ -16,7 +16,8 @@ from .._broadcast.orbits import BroadcastOrbits
 from .._broadcast.records import Records
 from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
-from .._core.report import Finding, Report, announce_damage
+from .._core.findings import Finding
+from .._core.report import Report, announce_damage
 from .columns import text_columns
 from .nav_decoder import decode_records
 from .nav_header import Header, leap_second_notes, read_header
@@ -116,7 +117,8 @@ def _refuse_if_useless(text: Text, report: Report) -> None:
         more = "; no record could be read: use the original file" if others else ""
         raise FormatError(text.name, first.line, first.reason + more)
     if not report.skipped:
-        cause = "the file has a header but no records; download it again"
+        cause = "the file has a header but no records"
+        cause += "; download it again" if text.cut else "; use a file with the day's orbits"
         if _CORRECTIONS.search(text.data) and not text.cut:
             cause = (
                 "the file has a header with corrections for the ionosphere or for time, but no "

@@ -16,7 +16,8 @@ import numpy as np
 
 from .._broadcast.records import UNKNOWN, Records
 from .._core.errors import FormatError, counted
-from .._core.report import Finding, Report
+from .._core.findings import Finding
+from .._core.report import Report
 from .._core.systems import KINDS, STATE_VECTOR_SYSTEMS, SYSTEMS
 from .columns import text_columns
 from .nav_decoder import decode_records

@@ -10,7 +10,8 @@ import re
 from typing import NamedTuple
 
 from .._core.errors import FormatError
-from .._core.report import Finding, Report
+from .._core.findings import Finding
+from .._core.report import Report
 from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS
 
 # %% ../../nbs/library/formats/sp3_header.ipynb #27e123ef

@@ -14,7 +14,8 @@ import numpy as np
 
 from .._core.arrays import Flags, Integers, groups
 from .._core.errors import counted
-from .._core.report import Finding, Report
+from .._core.findings import Finding
+from .._core.report import Report
 from .._core.systems import satellite_name
 from .._core.timescales import scale_to_gps
 from .columns import column_texts, is_blank, is_one_of, quoted, text_columns

@@ -14,7 +14,8 @@ import numpy as np
 
 from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
-from .._core.report import Finding, Report, announce_damage
+from .._core.findings import Finding
+from .._core.report import Report, announce_damage
 from gps_nb._formats.opening import (
     CUT_SHORT,
     MAX_BYTES,
@@ -109,9 +110,24 @@ def _finding(oddity: Oddity, joined: Table, parts: list[_Part]) -> Finding:
     return Finding(file, line, oddity.verdict.reason, sat, t.astype("datetime64[ns]"))
 
 
+def _mended(table: Table, joined: Table, parts: list[_Part]) -> Table:
+    """The screened table, with each value that it lost taken from another file if that is sound."""
+    other = join_tables([part.table for part in reversed(parts)])
+    offered = {}
+    for name in ("positions", "clocks"):
+        kept, first, second = (getattr(one, name) for one in (table, joined, other))
+        lost = np.isnan(kept) & ~np.isnan(first)
+        offered[name] = np.where(lost, second, kept)
+    again, _ = screen_table(replace(table, **offered))
+    positions = np.where(np.isnan(table.positions), again.positions, table.positions)
+    return replace(table, positions=positions, clocks=np.fmax(table.clocks, again.clocks))
+
+
 def _screened(joined: Table, parts: list[_Part], report: Report) -> Table:
     """The table, screened. Reports all that is found, and warns once of what is alarming."""
     table, oddities = screen_table(joined)
+    if len(parts) > 1 and any(one.verdict.action is Action.DROP for one in oddities):
+        table = _mended(table, joined, parts)
     alarming = []
     for oddity in sorted(oddities, key=lambda oddity: (oddity.columns[0], oddity.row)):
         finding = _finding(oddity, joined, parts)

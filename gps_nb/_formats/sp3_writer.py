@@ -13,7 +13,8 @@ import numpy as np
 
 from .._broadcast.orbits import BroadcastOrbits
 from .._core.arrays import Floats, Integers, Times
-from .._core.query import Query, SatLike
+from .._core.query import SatLike
+from .._core.selection import selected_satellites
 from .._core.time_input import TimeLike, read_times
 from .._core.timescales import split_week
 from .saving import Target, save
@@ -148,7 +149,7 @@ def write_sp3(
     By default all satellites at the orbits' own epochs. Broadcast orbits need `times` (GPS time),
     and are written as they are: the antenna's position, not the centre of mass.
     """
-    names = orbits.satellites if satellites is None else sorted(set(Query(satellites, []).names))
+    names = selected_satellites(satellites, orbits.satellites)
     precise = orbits if isinstance(orbits, PreciseOrbits) else None
     if times is not None:
         t = np.unique(read_times(times))

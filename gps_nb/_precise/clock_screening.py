@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core.arrays import Flags, Floats, Integers
+from .._core.systems import SPEED_OF_LIGHT
 from .verdicts import Action, Verdict
 
 # %% ../../nbs/library/precise/clock_screening.ipynb #80912c87
@@ -30,7 +31,7 @@ def _verdicts(steps: Floats, rates: Floats, limit: float) -> Iterator[Verdict]:
     for k in np.flatnonzero(wild).tolist():
         size = strays[max(k - 1, 0) : k + 1].min()
         reason = f"the clock lies about {size * 1e6:,.1f} µs off the trend of its neighbours"
-        yield Verdict(Action.DROP, range(k, k + 1), reason, alarming=True)
+        yield Verdict(Action.DROP, range(k, k + 1), reason, True, size * SPEED_OF_LIGHT)
     for k in np.flatnonzero(jumps & ~wild[:-1] & ~wild[1:]).tolist():
         reason = f"the clock jumps by about {strays[k] * 1e6:,.1f} µs"
         yield Verdict(Action.BREAK, range(k + 1, k + 2), reason)

@@ -127,20 +127,20 @@ def _verdicts(run: _Run, upset: _Upset) -> list[Verdict]:
 
     if size < small and (is_burn or at_an_end or not 2 <= last - first <= _LONGEST_FLIGHT):
         reason = f"the orbit is uneven by {distance_text(size)} near here, and is used as it is"
-        return [Verdict(Action.NOTE, across, reason)]
+        return [Verdict(Action.NOTE, across, reason, size=size)]
     if is_burn:
         reason = f"an unflagged manoeuvre of about {burn:.2g} m/s"
         reason += ", or wrong positions" if at_an_end else ""
-        return [Verdict(Action.BREAK, across, reason, alarming=at_an_end)]
+        return [Verdict(Action.BREAK, across, reason, at_an_end, size)]
     wrong = _wrong_values(run, upset)
     if not wrong:
         reason = f"the orbit jumps by about {distance_text(size)}"
-        return [Verdict(Action.BREAK, across, reason, alarming=size > _GREAT)]
+        return [Verdict(Action.BREAK, across, reason, size > _GREAT, size)]
     verdicts = []
     for k, miss in wrong.items():
         how_far = f"about {distance_text(miss)} " if np.isfinite(miss) else ""
         reason = f"the position lies {how_far}off the orbit of its neighbours"
-        verdicts.append(Verdict(Action.DROP, range(k, k + 1), reason, alarming=True))
+        verdicts.append(Verdict(Action.DROP, range(k, k + 1), reason, True, min(miss, size)))
     return verdicts
 
 # %% ../../nbs/library/precise/orbit_screening.ipynb #04327116

@@ -87,6 +87,15 @@ def _velocity_oddities(table: Table) -> Iterator[Oddity]:
 _FLOOR, _FLOOR_IF_BROADCAST = 0.35, 3.0  # m of roughness
 
 
+_STEP, _SBAS_STEP = 60.0, 25e3  # m: the most by which one right record gives way to the next
+
+
+def _beyond_steps(table: Table, oddities: Iterator[Oddity]) -> list[Oddity]:
+    """The oddities, but for those that tabulated broadcast orbits have by nature."""
+    steps = [_SBAS_STEP if sat[0] == "S" else _STEP for sat in table.satellites]
+    return [one for one in oddities if not table.broadcast or one.verdict.size > steps[one.row]]
+
+
 def _carry_out(oddities: list[Oddity], values: Floats, flags: Integers, flag: int) -> None:
     for row, columns, verdict in oddities:
         if verdict.action is Action.DROP:
@@ -98,10 +107,9 @@ def _carry_out(oddities: list[Oddity], values: Floats, flags: Integers, flag: in
 def screen_table(table: Table) -> tuple[Table, list[Oddity]]:
     """A table without its wrong values and with its breaks flagged, and what was found."""
     floor = _FLOOR_IF_BROADCAST if table.broadcast else _FLOOR
-    of_orbits = list(
-        _oddities(table, table.positions, orbit_plan, partial(judge_orbits, floor=floor))
-    )
-    of_clocks = list(_oddities(table, table.clocks, clock_plan, judge_clocks))
+    judge = partial(judge_orbits, floor=floor)
+    of_orbits = _beyond_steps(table, _oddities(table, table.positions, orbit_plan, judge))
+    of_clocks = _beyond_steps(table, _oddities(table, table.clocks, clock_plan, judge_clocks))
     if of_orbits or of_clocks:
         positions, clocks, flags = table.positions.copy(), table.clocks.copy(), table.flags.copy()
         _carry_out(of_orbits, positions, flags, MANOEUVRE)

@@ -6,6 +6,7 @@
 __all__ = ['Action', 'Verdict', 'distance_text']
 
 # %% ../../nbs/library/precise/verdicts.ipynb #d4960d74
+import math
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ class Verdict(NamedTuple):
     epochs: range
     reason: str
     alarming: bool = False
+    size: float = math.inf  # m; for a clock, of light's travel
 
 
 def distance_text(metres: float) -> str:
