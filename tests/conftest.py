@@ -37,5 +37,6 @@ def archive(tmp_path, monkeypatch):
     for name, value in (values | {"GPS_NB_MIRRORS": server.url()}).items():
         monkeypatch.setenv(name, str(value))
     monkeypatch.setattr("gps_nb._data.downloads._PAUSE", 0)
+    monkeypatch.setattr("gps_nb._data.contents._EXPECTED", [])  # made-up days have few satellites
     yield server
     server.close()

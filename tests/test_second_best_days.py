@@ -33,7 +33,7 @@ def run(**options):
 
 def as_released(span, saved):
     """Leaves the day without the keys that version 0.1.0 did not write."""
-    later = {"final", "file_notes", "note_kinds"}
+    later = {"final", "file_notes", "file_warnings", "note_kinds"}
     old = {key: value for key, value in saved.items() if key not in later}
     (span.folder / f"{DATE}.json").write_text(json.dumps(old))
 

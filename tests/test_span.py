@@ -57,7 +57,8 @@ def test_a_span_is_the_sum_of_its_days(days, tmp_path):
 
 def test_a_killed_run_resumes(days, tmp_path):
     days.held, folder = set(day_files(DAYS[2])), tmp_path / "killed"
-    code = f"import gps_nb; gps_nb.compare_days('{DAYS[0]}', '{DAYS[-1]}', folder={str(folder)!r})"
+    code = "import gps_nb._data.contents as c, gps_nb; c._EXPECTED = []; "  # as `archive` does
+    code += f"gps_nb.compare_days('{DAYS[0]}', '{DAYS[-1]}', folder={str(folder)!r})"
     with subprocess.Popen([sys.executable, "-c", code]) as process:
         while process.poll() is None and not (folder / f"{DAYS[1]}.json").exists():
             time.sleep(0.02)

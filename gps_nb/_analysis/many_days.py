@@ -31,13 +31,17 @@ from gps_nb._analysis.saved_days import (
     day_of,
     day_path,
     default_folder,
+    file_notes_of,
+    has_old_meaning,
     is_settled,
+    is_worse,
     load_day,
     notes_of,
     save_day,
     settings_of,
     standing_of,
 )
+from .selection import selection_terms
 from .statistics import GROUPINGS, Totals, check_grouping, summary_table
 from .workers import Threads
 from .._broadcast.choice import Choice, Messages
@@ -52,14 +56,14 @@ from gps_nb._core.errors import (
 )
 from .._core.query import SatLike
 from .._core.time_input import TimeLike
-from .._data.fetch import DayFiles, as_date, fetch, fetch_antex
+from .._data.fetch import DayFiles, Trouble, antex_with_notes, as_date, fetch, system_names
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.sp3_reader import read_sp3
 from .._precise.antennas import Antennas
 
 # %% auto #0
-__all__ = ['files_to_compare', 'SpanComparison', 'compare_days']
+__all__ = ['files_to_compare', 'lack_of_selection', 'SpanComparison', 'compare_days']
 
 # %% ../../nbs/library/analysis/many_days.ipynb #f35d0097
 def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFiles:
@@ -71,7 +75,22 @@ def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFi
             raise
         files = fetch(date, **options)
         note = f"{files.nav.name} and its orbits may not serve the message asked for; {error}"
-        return replace(files, notes=(note, *files.notes), final=False)
+        return replace(files, notes=(Trouble(note), *files.notes), final=False)
+
+# %% ../../nbs/library/analysis/many_days.ipynb #3d2e90eb
+def lack_of_selection(
+    files: DayFiles, broadcast: list[str], precise: list[str], selection: SatLike | None
+) -> str:
+    """Which file has no satellite of any selected system, in words; or "" if both have."""
+    if selection is None:
+        return ""
+    systems = {term[0] for term in selection_terms(selection)}
+    if systems.isdisjoint(sat[0] for sat in precise):
+        advice = '; try product="rapid", which may have more' if files.product == "final" else ""
+        return f"the {files.product} orbits {files.sp3.name} lack {system_names(systems)}{advice}"
+    if systems.isdisjoint(sat[0] for sat in broadcast):
+        return f"the navigation file {files.nav.name} lacks {system_names(systems)}"
+    return ""
 
 # %% ../../nbs/library/analysis/many_days.ipynb #62100566
 _Outcome: TypeAlias = Day | str  # the day, or why there is none
@@ -96,10 +115,11 @@ def _compare_day(
         sp3 = read_sp3(files.sp3, screen=settings["screen"])
         inputs = checksums([files.nav, files.sp3])
         if isinstance(antex, str):
-            model = fetch_antex(sp3.antenna_model, **download)
+            model, notes = antex_with_notes(sp3.antenna_model, **download)
+            files = replace(files, notes=(*files.notes, *notes), final=files.final and not notes)
             inputs |= checksums([model])
             antex = _read_antex_once(model, inputs[model.name])
-        if saved and "final" in saved and saved["inputs"] == inputs:
+        if saved and not has_old_meaning(saved) and saved["inputs"] == inputs:
             return saved | standing_of(files)
         nav = read_nav(files.nav, screen=settings["screen"])
     except (DataUnavailableError, FormatError) as error:
@@ -107,7 +127,8 @@ def _compare_day(
     times = sp3.epochs[sp3.epochs.astype("datetime64[D]") == date]
     found = measure(nav, sp3, antex, times, settings.get("satellites"), settings["offsets"], choice)
     if found.table.empty:
-        return "no satellite has both orbits at any time"
+        lack = lack_of_selection(files, nav.satellites, sp3.satellites, settings.get("satellites"))
+        return lack or "no satellite has both orbits at any time"
     faults = [*nav.report.damaged, *sp3.report.damaged, *sp3.report.screened]
     found.notes.extend(Note(Kind.DAMAGED, f"Damaged: {fault}") for fault in faults[:_FAULTS_NOTED])
     return day_of(found, files, inputs, settings)
@@ -133,7 +154,7 @@ def _finish(started: _Started, folder: Path) -> tuple[dt.date, _Outcome]:
     outcome = task.result()
     if isinstance(outcome, str):
         return date, saved or outcome
-    if saved and saved["product"] == "final" != outcome["product"]:
+    if saved and is_worse(outcome, saved):
         return date, saved
     save_day(day_path(folder, date), outcome)
     return date, outcome
@@ -204,18 +225,14 @@ class SpanComparison:
         return repr(self.summary())
 
 # %% ../../nbs/library/analysis/many_days.ipynb #1639574a
-_STOPGAP = "stopgap"  # the kind of note on a navigation file that a better one may replace
-
-
 def _lacks(day: Day) -> list[Note]:
     """What a day's files lack, in words that fit any day."""
     nav, sp3 = [*day["inputs"], None, None][:2]
     lacks = []
-    for note in day.get("file_notes", []):
+    for note in file_notes_of(day):
         name, _, lack = note.partition(";")[0].partition(" ")
-        if name == nav:
-            kind = "nav_lacks" if day["final"] else _STOPGAP
-            lacks.append(Note(kind, f"the navigation file {lack}"))
+        if name == nav and (isinstance(note, Trouble) or not lack.startswith("lacks")):
+            lacks.append(Note("nav_lacks", f"the navigation file {lack}"))
         elif name == sp3 and not lack.startswith("has nothing for"):
             lacks.append(Note("sp3_lacks", f"the SP3 file {lack}"))
     return lacks
@@ -229,8 +246,8 @@ def _add(span: SpanComparison, date: dt.date, outcome: _Outcome) -> None:
     for by, groups in outcome["totals"].items():
         for key, totals in groups.items():
             span._totals[by].setdefault(key, Totals()).add(Totals(**totals))
-    if outcome.get("file_notes"):
-        span.file_notes[date] = outcome["file_notes"]
+    if file_notes := file_notes_of(outcome):
+        span.file_notes[date] = file_notes
     for note in for_a_span(notes_of(outcome)) + _lacks(outcome):
         span._noted_on.setdefault(note, []).append(str(date))
 
@@ -253,10 +270,10 @@ def _notes(span: SpanComparison) -> list[Note]:
 
 def _warn(span: SpanComparison) -> None:
     sentences = []
-    stopgaps = {day for note, on in span._noted_on.items() if note.kind == _STOPGAP for day in on}
-    if stopgaps:
-        example = span.file_notes[dt.date.fromisoformat(min(stopgaps))][0]
-        sentences.append(f"a second-best file on {counted(len(stopgaps), 'day')}: {example}")
+    by_day = ([n for n in notes if isinstance(n, Trouble)] for notes in span.file_notes.values())
+    if troubled := list(filter(None, by_day)):
+        days = counted(len(troubled), "day")
+        sentences.append(f"a second-best file on {days}: {'; '.join(troubled[0])}")
     sentences += troubles(_notes(span))
     if span.missing:
         first = min(span.missing)

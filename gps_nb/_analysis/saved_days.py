@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Settings', 'Day', 'settings_of', 'default_folder', 'checksums', 'standing_of', 'day_of', 'day_path', 'load_day',
-           'save_day', 'is_settled', 'notes_of']
+           'save_day', 'has_old_meaning', 'is_settled', 'file_notes_of', 'is_worse', 'notes_of']
 
 # %% ../../nbs/library/analysis/saved_days.ipynb #895dd102
 import datetime as dt
@@ -25,7 +25,8 @@ from .statistics import GROUPINGS, totals_by
 from .._broadcast.choice import Choice
 from .._core.errors import FormatError
 from .._core.query import SatLike
-from .._data.fetch import DayFiles
+from .._data.contents import too_few
+from .._data.fetch import DayFiles, Trouble
 from .._data.folders import cache_folder
 from .._formats.saving import save
 from .._precise.antennas import Antennas, identity_of
@@ -80,7 +81,12 @@ def checksums(paths: Iterable[Path]) -> dict[str, str]:
 
 def standing_of(files: DayFiles) -> Day:
     """The keys that say how good a day's files are. They may change though the files do not."""
-    return {"product": files.product, "final": files.final, "file_notes": list(files.notes)}
+    return {
+        "product": files.product,
+        "final": files.final,
+        "file_notes": [str(note) for note in files.notes],
+        "file_warnings": [str(note) for note in files.notes if isinstance(note, Trouble)],
+    }
 
 
 def day_of(found: Measurement, files: DayFiles, inputs: dict[str, str], settings: Settings) -> Day:
@@ -149,17 +155,27 @@ def save_day(path: Path, day: Day) -> None:
 # %% ../../nbs/library/analysis/saved_days.ipynb #095e60f0
 _WANTING_ANTENNAS = {Kind.ANTENNAS_LACKING, Kind.OTHER_RELEASE, Kind.OTHER_MODEL}
 _MOST_UNCOVERED = 0.1  # of a day's points; a whole file leaves a few, around midnight
+_NAV_OF_GPS, _ORBITS_OF_GPS = r"(brdc|auto)\d{4}\.", r"ig[sr]\d.*\.sp3"
+
+
+def has_old_meaning(day: Day) -> bool:
+    """Whether version 0.1.0 made the day with an option that now has another effect."""
+    choice = day["settings"]["choice"]
+    return "final" not in day and (bool(choice["message"]) or choice["max_age"] is not None)
+
+
+def _has_input(day: Day, pattern: str) -> bool:
+    return any(re.match(pattern, name.lower()) for name in day["inputs"])
 
 
 def _final_in_0_1_0(day: Day) -> bool:
-    choice, systems = day["settings"]["choice"], day["totals"]["system"]
-    if choice["message"] or choice["max_age"] is not None:
+    date, systems = dt.date.fromisoformat(day["date"]), day["totals"]["system"]
+    if has_old_meaning(day) or too_few(day["product"], date, day["totals"].get("satellite", [])):
         return False
-    gps_alone = any(re.match(r"(brdc|auto)\d{4}\.", name.lower()) for name in day["inputs"])
     too_old = re.search(r"(?m)^Not compared: too old.*\(([\d,]+) for ", "\n".join(day["notes"]))
     uncovered = int(too_old[1].replace(",", "")) if too_old else 0
     points = sum(totals["counts"]["distance"] for totals in systems.values())
-    return not gps_alone and uncovered <= _MOST_UNCOVERED * points
+    return not _has_input(day, _NAV_OF_GPS) and uncovered <= _MOST_UNCOVERED * points
 
 
 def is_settled(day: Day) -> bool:
@@ -172,6 +188,49 @@ def is_settled(day: Day) -> bool:
     ):
         return False
     return bool(day["final"]) if "final" in day else _final_in_0_1_0(day)
+
+# %% ../../nbs/library/analysis/saved_days.ipynb #f46ec32a
+_UNTIL = "it serves until its files can be had again"
+
+
+def file_notes_of(day: Day) -> list[str]:
+    """What a day's files lack, or what is in doubt in a day that version 0.1.0 saved."""
+    if "final" in day:
+        warned = day.get("file_warnings", [])
+        return [Trouble(note) if note in warned else note for note in day.get("file_notes", [])]
+    choice, doubts = day["settings"]["choice"], {}
+    if choice["max_age"] is not None:
+        doubts["when max_age changed which record was chosen"] = "E" in day["totals"]["system"]
+    if choice["message"]:
+        gps_alone = _has_input(day, _NAV_OF_GPS) or _has_input(day, _ORBITS_OF_GPS)
+        doubts["when a message left out the systems that do not send it"] = not gps_alone
+    if not doubts and not _final_in_0_1_0(day):
+        doubts["from files that may have lacked systems or hours"] = False
+    notes = []
+    for doubt, alarming in doubts.items():
+        note = f"{day['date']} was saved by version 0.1.0, {doubt}; {_UNTIL}"
+        notes.append(Trouble(note) if alarming else note)
+    return notes
+
+# %% ../../nbs/library/analysis/saved_days.ipynb #2a8198f8
+_LEAST_FOR_FINAL = 0.9  # of the rapid day's content
+
+
+def _minutes_compared(day: Day) -> int:
+    step = 5 if _has_input(day, r".*_05m_orb") else 15
+    systems = day["totals"]["system"].values()
+    return step * sum(int(totals["counts"]["distance"] + totals["outliers"]) for totals in systems)
+
+
+def is_worse(new: Day, saved: Day) -> bool:
+    """Whether a day that was made again must not replace the saved one."""
+    if saved["product"] == "final" != new["product"]:
+        return True
+    same_orbits = list(new["inputs"].items())[:2] == list(saved["inputs"].items())[:2]
+    if same_orbits or (new["final"] and not new["file_notes"]):
+        return False
+    share = 1 if new["product"] == saved["product"] else _LEAST_FOR_FINAL
+    return _minutes_compared(new) < share * _minutes_compared(saved)
 
 # %% ../../nbs/library/analysis/saved_days.ipynb #f738e4bf
 _SENTENCES_OF_0_1_0 = {

@@ -87,12 +87,18 @@ def _print_outliers(outliers: Any) -> None:
         print_rows(columns, rows, Format.table)
 
 # %% ../../nbs/library/cli/compare_command.ipynb #f57a4d95
-def _fetched_files(date: str, **download: Any) -> list[str]:
-    from gps_nb._analysis.many_days import files_to_compare
+def _fetched_files(
+    date: str, selection: list[str] | None, reading: dict[str, Any], **download: Any
+) -> given.Inputs:
+    from gps_nb._analysis.many_days import files_to_compare, lack_of_selection
 
     day = given.fetched_day(files_to_compare, date, **download)
     tell(f"{day.date}: {day.nav.name} against {day.product} orbits {day.sp3.name}")
-    return [str(day.nav), str(day.sp3)]
+    found = given.read_inputs([str(day.nav), str(day.sp3)], **reading)
+    broadcast, precise = ([] if one is None else one.satellites for one in (found.nav, found.sp3))
+    if lack := lack_of_selection(day, broadcast, precise, selection):
+        raise ValueError(lack)
+    return found
 
 
 def _compare_span(
@@ -104,7 +110,7 @@ def _compare_span(
     with Processes(jobs or os.cpu_count() or 1) as pool:
         span = gps.compare_days(first, last, executor=pool, **options)
     for day, reason in list(span.missing.items())[1:]:  # the warning gave the first
-        tell(f"{day}: {reason}")
+        tell(f"{day}: {with_flags(reason)}")
     notes = [note for notes in span.file_notes.values() for note in notes]
     for note in {note.partition(";")[0].partition(" ")[2]: note for note in notes}.values():
         tell(f"note: {note}")  # one for each thing that is lacking, whichever file lacks it
@@ -162,8 +168,8 @@ def compare(
         )
         return
     if date:
-        fetched = _fetched_files(date, product=product, message=options["message"], **download)
-        found = replace(given.read_inputs(fetched, **reading), antex=found.antex)
+        wanted = {"product": product, "message": options["message"], **download}
+        found = replace(_fetched_files(date, sat or None, reading, **wanted), antex=found.antex)
     result = _compare_files(found, antex == "auto", download, satellites=sat or None, **options)
     if rows:
         print_frame(result.to_dataframe(), form)

@@ -46,6 +46,7 @@ _AS_FLAGS = {
     "screen=False": "--no-screen",
     "check_health=False": "--no-check-health",
     "antex=": "--antex",
+    'product="rapid"': "--product rapid",
     ".report": "gps-nb info --all",
 }
 _PYTHON_WORD = re.compile(rf"(?<= )({'|'.join(map(re.escape, _AS_FLAGS))})(?=[ ,;)]|$)")
@@ -112,10 +113,15 @@ def print_frame(frame: Any, form: Format) -> None:
 def save_figure(path: Path, draw: Callable[[], Any]) -> None:
     """Draw without a screen, and save in the format that the name gives; PNG if it gives none."""
     import matplotlib
+    from matplotlib.backends.backend_pgf import LatexError
 
     matplotlib.use("Agg")
-    image = io.BytesIO()
-    draw().figure.savefig(image, format=path.suffix.removeprefix(".") or "png", dpi=130)
+    figure, image = draw().figure, io.BytesIO()
+    try:
+        figure.savefig(image, format=path.suffix.removeprefix(".") or "png", dpi=130)
+    except (RuntimeError, LatexError) as error:  # PGF needs TeX
+        cause = str(error).partition("\n")[0]
+        raise ValueError(f"{path} cannot be drawn ({cause}): try .png, .svg or .pdf") from None
     check_plot(path)
     save(path, image.getvalue())
     tell(f"wrote {path}")

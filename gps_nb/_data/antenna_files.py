@@ -13,30 +13,36 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from .._core.errors import DataUnavailableError, FormatError, counted, warn
+from .._core.errors import DataUnavailableError, FormatError, counted
 from .archives import Candidate, antex_candidates
 from .downloads import offline
 from .search import Search
 from .._formats.antex_reader import read_antex
 
 # %% ../../nbs/library/data/antenna_files.ipynb #e951dc9b
+_LEAST_SIZE = 0.9  # of the old copy; a release may reword or drop a few entries
+
+
 def _week(model: str) -> int:
     """The GPS week in a model's name, or 0."""
     number = model.partition("_")[2]
     return int(number) if number.isdecimal() else 0
 
 
-def _check(earliest: int, data: bytes) -> None:
+def _check(earliest: int, old_size: int, data: bytes) -> None:
     try:
         model = read_antex(io.BytesIO(data), strict=True).model
     except FormatError as error:
         raise DataUnavailableError(error.cause) from None
     if 0 < _week(model) < earliest:
         raise DataUnavailableError(f"it is {model}, which is older than the copy in the cache")
+    if len(data) < _LEAST_SIZE * old_size:
+        raise DataUnavailableError("it is much smaller than the copy in the cache")
 
 
-def _downloaded(search: Search, file: Candidate, earliest: int = 0) -> bool:
-    return any(search.downloaded(url, file.name, partial(_check, earliest)) for url in file.urls)
+def _downloaded(search: Search, file: Candidate, earliest: int = 0, old_size: int = 0) -> bool:
+    check = partial(_check, earliest, old_size)
+    return any(search.downloaded(url, file.name, check) for url in file.urls)
 
 # %% ../../nbs/library/data/antenna_files.ipynb #b43255a5
 _FRESH_DAYS = 7
@@ -47,14 +53,14 @@ def _renew(search: Search, current: Candidate, model: str) -> str:
     path = search.cache / current.name
     try:
         held = read_antex(path, strict=True).model
-        days = (time.time() - path.stat().st_mtime) / 86_400
+        days, size = (time.time() - path.stat().st_mtime) / 86_400, path.stat().st_size
     except (FormatError, OSError):
         _downloaded(search, current)  # if that fails too, the reader will say what is wrong
         return ""
     behind = 0 < _week(held) < _week(model)
     known_to_serve = 0 < _week(model) <= _week(held)
     due = behind or (days > _FRESH_DAYS and not (offline() and known_to_serve))
-    if not due or _downloaded(search, current, earliest=_week(held)):
+    if not due or _downloaded(search, current, _week(held), size):
         return ""
     return (
         f"{current.name} could not be renewed ({search.cause([current])}), so the copy of "
@@ -63,18 +69,18 @@ def _renew(search: Search, current: Candidate, model: str) -> str:
     )
 
 # %% ../../nbs/library/data/antenna_files.ipynb #c387046f
-def antenna_file(search: Search, model: str, mirrors: Sequence[str] | None) -> Path:
-    """The file of a release, or else its family's current one."""
+def antenna_file(search: Search, model: str, mirrors: Sequence[str] | None) -> tuple[Path, str]:
+    """The file of a release, or else its family's current one; and a warning to give, or ""."""
     *release, current = antex_candidates(model, mirrors)
     if own := search.own(release):
-        return own
+        return own, ""
     on_disk = (file for file in release if os.access(search.cache / file.name, os.R_OK))
     fetched = (file for file in release if _downloaded(search, file))
     if file := next(on_disk, None) or next(fetched, None):
-        return search.cache / file.name
+        return search.cache / file.name, ""
 
     if own := search.own([current]):
-        return own
+        return own, ""
     trouble = ""
     if (search.cache / current.name).exists():
         trouble = _renew(search, current, model)
@@ -82,6 +88,4 @@ def antenna_file(search: Search, model: str, mirrors: Sequence[str] | None) -> P
         raise search.error(f"ANTEX file of {model}")
     if not trouble and (fault := search.fault(release)):
         trouble = f"{current.name} stands in for {model}, which will be asked for again ({fault})"
-    if trouble:
-        warn(trouble)
-    return search.cache / current.name
+    return search.cache / current.name, trouble

@@ -16,7 +16,7 @@ from contextlib import nullcontext
 from http import HTTPStatus
 from pathlib import Path
 from threading import Thread
-from urllib.parse import unquote_to_bytes, urlsplit
+from urllib.parse import unquote_to_bytes
 
 from .._core.errors import DataUnavailableError
 from .._formats.opening import MAX_BYTES
@@ -35,11 +35,11 @@ def without_login(url: str) -> str:
 
 def _split_login(url: str) -> tuple[str, tuple[bytes, bytes] | None]:
     """The address to ask, and the name and password to give."""
-    parts = urlsplit(url)
-    login, _, host = parts.netloc.rpartition("@")
-    name, _, password = login.partition(":")
-    given = (unquote_to_bytes(name), unquote_to_bytes(password)) if login else None
-    return parts._replace(netloc=host).geturl(), given
+    login = re.match(r"(\w+://)([^/]+)@", url)  # the errors of `urlsplit` would quote the password
+    if not login:
+        return url, None
+    name, _, password = login[2].partition(":")
+    return login[1] + url[login.end() :], (unquote_to_bytes(name), unquote_to_bytes(password))
 
 # %% ../../nbs/library/data/downloads.ipynb #47a5531a
 class HostDown(DataUnavailableError):

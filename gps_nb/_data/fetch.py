@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,10 +18,11 @@ from .._core.time_input import TimeLike, read_times
 from .._core.timescales import FIRST_SUNDAY
 from .antenna_files import antenna_file
 from .archives import LATENCY, Candidate, candidates, checked_mirrors
+from .contents import Contents
 from .search import Found, Search, best_file
 
 # %% auto #0
-__all__ = ['as_date', 'fetch_nav', 'DayFiles', 'fetch', 'fetch_antex']
+__all__ = ['as_date', 'Trouble', 'system_names', 'fetch_nav', 'DayFiles', 'fetch', 'antex_with_notes', 'fetch_antex']
 
 # %% ../../nbs/library/data/fetch.ipynb #cf335653
 def as_date(t: TimeLike) -> dt.date:
@@ -44,8 +45,25 @@ def _when_to_expect(products: Sequence[str], day: dt.date, now: dt.datetime) -> 
     return f". Not yet published: expect {' and '.join(due)}" if due else ""
 
 # %% ../../nbs/library/data/fetch.ipynb #f46bc9e3
-def _names(systems: frozenset[str]) -> str:
+class Trouble(str):
+    """A note that deserves a warning."""
+
+
+def _warn_of(notes: list[str]) -> None:
+    for note in notes:
+        if isinstance(note, Trouble):
+            warn(note)
+
+
+def system_names(systems: Collection[str]) -> str:
+    """The systems of these letters, in words."""
     return ", ".join(system_name(letter) for letter in SYSTEMS if letter in systems)
+
+
+def _scarcity(held: Contents) -> str:
+    """What a file lacks of a mixed one."""
+    parts = {"{}": held.scarce - held.systems, "most of {}": held.scarce & held.systems}
+    return " and ".join(form.format(system_names(some)) for form, some in parts.items() if some)
 
 
 def _why_no_better(found: Found) -> str:
@@ -57,32 +75,35 @@ def _why_no_better(found: Found) -> str:
 
 
 def _notes(found: Found, too_few: str, alarming: bool) -> list[str]:
-    """The note on a file, if any. `too_few` says which systems it lacks."""
+    """The note on a file, if any. `too_few` says which systems it lacks, if it is not mixed."""
     held = found.held.contents
     spoilt = bool(held.flaw) and not found.own  # of the user's file, its reader will say so
     lacks = [f"has {held.gaps}"] if held.gaps else []
     if spoilt:
         lacks.append(f"is spoilt ({held.flaw})")
+    elif found.held.thin:
+        lacks.append(f"lacks {_scarcity(held)}")
     elif too_few and not held.flaw:
         lacks.append(too_few)
     if not lacks:
         return []
     note = f"{found.held.path.name} {' and '.join(lacks)}{_why_no_better(found)}"
-    if spoilt or alarming:
-        warn(note)
-    return [note]
+    return [Trouble(note) if spoilt or alarming else note]
 
 # %% ../../nbs/library/data/fetch.ipynb #c93c0e5c
 def _broadcast(
-    search: Search, day: dt.date, wanted: list[Candidate], now: dt.datetime
-) -> tuple[Found, list[str]]:
-    """A day's navigation file, with its notes."""
+    search: Search, day: dt.date, wanted: list[Candidate], now: dt.datetime,
+    unneeded: frozenset[str] = frozenset(),
+) -> tuple[Found, list[str]]:  # fmt: skip
+    """A day's navigation file, with its notes. The `unneeded` systems have no precise orbits."""
     found = best_file(search, "nav", day, wanted, now)
     if found is None:
         raise search.error(f"broadcast file of {day}", _when_to_expect(["nav"], day, now))
     fallback = not found.held.mixed and any(file.mixed for file in wanted)
-    too_few = f"holds {_names(found.held.contents.systems)} only" if fallback else ""
-    return found, _notes(found, too_few, alarming=not found.own or bool(found.held.contents.gaps))
+    held = found.held.contents
+    too_few = f"holds {system_names(held.systems)} only" if fallback else ""
+    missed = not found.own and (fallback or bool(held.scarce - unneeded))
+    return found, _notes(found, too_few, alarming=missed or bool(held.gaps))
 
 
 def fetch_nav(
@@ -95,11 +116,12 @@ def fetch_nav(
 ) -> Path:
     """The navigation file of a day, without precise orbits. Options are as for `fetch`.
 
-    Warns if the file lacks hours of the day, or is the archives' fallback of one system.
+    Warns if the file lacks hours of the day, or is a download that lacks systems.
     """
     day = as_date(date)
     wanted = candidates("nav", day, mirrors, message)
-    found, _ = _broadcast(Search(timeout, progress), day, wanted, dt.datetime.now(dt.UTC))
+    found, notes = _broadcast(Search(timeout, progress), day, wanted, dt.datetime.now(dt.UTC))
+    _warn_of(notes)
     return found.held.path
 
 # %% ../../nbs/library/data/fetch.ipynb #0451a4ec
@@ -166,19 +188,35 @@ def fetch(
     kind, sp3 = _precise(search, day, wanted, now)
     fault_of_first = search.fault(wanted[products[0]])
     search.failures.clear()  # they would not explain a missing broadcast file
-    nav, notes = _broadcast(search, day, candidates("nav", day, mirrors, message), now)
+    orbits = sp3.held.contents
+    unneeded = orbits.scarce | (_IN_MIXED_ORBITS - orbits.systems)
+    nav, notes = _broadcast(search, day, candidates("nav", day, mirrors, message), now, unneeded)
 
-    lacking = (nav.held.contents.systems & _IN_MIXED_ORBITS) - sp3.held.contents.systems
-    too_few = f"has no orbits of {_names(lacking)}" if lacking and not sp3.held.mixed else ""
+    lacking = (nav.held.contents.systems & _IN_MIXED_ORBITS) - orbits.systems
+    too_few = f"has no orbits of {system_names(lacking)}" if lacking and not sp3.held.mixed else ""
     notes += _notes(sp3, too_few, alarming=sp3.by_fault)
     if kind != products[0]:
-        notes.append("the orbits are rapid ones, since no final ones could be had")
+        note = "the orbits are rapid ones, since no final ones could be had"
         if fault_of_first:
-            warn(f"{notes[-1]} ({fault_of_first}); they will be asked for again next time")
+            note = Trouble(f"{note}; they will be asked for again next time ({fault_of_first})")
+        notes.append(note)
+    _warn_of(notes)
     final = nav.final and sp3.final and kind == products[0]
     return DayFiles(day, nav.held.path, sp3.held.path, kind, tuple(notes), final)
 
 # %% ../../nbs/library/data/fetch.ipynb #9c512c5d
+def antex_with_notes(
+    model: str, mirrors: Sequence[str] | None, timeout: float, progress: bool
+) -> tuple[Path, list[str]]:
+    """As `fetch_antex`, but that its warning is returned."""
+    if not re.fullmatch(r"IGS\d\d(_\d{4})?", model, re.IGNORECASE | re.ASCII):
+        raise DataUnavailableError(
+            f"the orbits name no one IGS antenna model ({model!r}): give a file"
+        )
+    path, trouble = antenna_file(Search(timeout, progress), model, mirrors)
+    return path, [Trouble(trouble)] if trouble else []
+
+
 def fetch_antex(
     model: str, *, mirrors: Sequence[str] | None = None, timeout: float = 30, progress: bool = True
 ) -> Path:
@@ -187,8 +225,6 @@ def fetch_antex(
     Failing that release, it is the family's current file, which is renewed after a week or when
     a later release is asked for. Warns if a fault leaves a second-best file.
     """
-    if not re.fullmatch(r"IGS\d\d(_\d{4})?", model, re.IGNORECASE | re.ASCII):
-        raise DataUnavailableError(
-            f"the orbits name no one IGS antenna model ({model!r}): give a file"
-        )
-    return antenna_file(Search(timeout, progress), model, mirrors)
+    path, notes = antex_with_notes(model, mirrors, timeout, progress)
+    _warn_of(notes)
+    return path

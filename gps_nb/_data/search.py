@@ -16,7 +16,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from .._core.errors import DataUnavailableError
-from .archives import LATENCY, Candidate
+from .archives import LATENCY, UNKNOWN_FIELD, Candidate
 from .contents import Contents, contents
 from .downloads import HostDown, NotThere, download, offline, without_login
 from .folders import cache_folder, data_files, plain_name
@@ -69,6 +69,9 @@ class Search:
         host = urlsplit(shown).netloc
         if offline() or host in self._dead_hosts:
             return False
+        if "{" in shown:
+            self.failures[shown] = DataUnavailableError(UNKNOWN_FIELD)
+            return False
         try:
             download(url, self.cache / name, check, self._timeout, self._progress)
             write_whole(_note_of(self.cache / name), f"{shown}\n".encode())
@@ -108,20 +111,27 @@ class Held(NamedTuple):
     mixed: bool
     contents: Contents
 
-    def shortfall(self) -> tuple[bool, bool, bool, int]:
+    @property
+    def thin(self) -> bool:
+        """Whether it is named as mixed, and lacks satellites that a mixed file has."""
+        return self.mixed and bool(self.contents.scarce)
+
+    def shortfall(self) -> tuple[bool, bool, int, bool, int]:
         """The less, the better."""
-        lacking = self.contents.minutes_lacking
-        return bool(self.contents.flaw), lacking > 0, not self.mixed, lacking
+        minutes, satellites = self.contents.minutes_lacking, self.contents.satellites_lacking
+        return bool(self.contents.flaw), minutes > 0, satellites, not self.mixed, minutes
 
 
 def _better(wanted: list[Candidate], held: Held | None) -> list[Candidate]:
     """The files that could be better than the one that is held."""
-    if held is None or held.contents.minutes_lacking:
+    if held is None or held.contents.minutes_lacking or (held.thin and "G" in held.contents.scarce):
         return wanted
-    return [file for file in wanted if file.mixed and not held.mixed]
+    return [file for file in wanted if file.mixed and (held.thin or not held.mixed)]
 
 # %% ../../nbs/library/data/search.ipynb #cbb059af
-_PART = "it holds only part of the day"
+def _refusal(file: Held) -> DataUnavailableError:
+    lack = "it holds only part of the day" if file.contents.gaps else "it lacks satellites"
+    return DataUnavailableError(file.contents.flaw or lack)
 
 
 def _download(
@@ -134,13 +144,13 @@ def _download(
     def check(data: bytes) -> None:
         new, old = Held(search.cache / file.name, file.mixed, judge(data)), held.get(file.name)
         if new.contents.flaw or (old and old.shortfall() < new.shortfall()):
-            raise DataUnavailableError(new.contents.flaw or _PART)
+            raise _refusal(new)
         fresh.append(new)
 
     if search.downloaded(url, file.name, check):
         held[file.name] = fresh[0]
-        if fresh[0].contents.gaps:
-            search.failures[without_login(url)] = DataUnavailableError(_PART)
+        if fresh[0].contents.gaps or fresh[0].thin:
+            search.failures[without_login(url)] = _refusal(fresh[0])
 
 # %% ../../nbs/library/data/search.ipynb #141700c8
 class Found(NamedTuple):
