@@ -334,7 +334,7 @@ def test_positions_with_corrections(desk):
         for gains in factor * np.array([du, dr, di * 30**more]), np.zeros(3):
             pairs = zip(gains, waves.values(), strict=True)
             scaled = {name: gain * getattr(G21, name) for gain, pair in pairs for name in pair}
-            expected.append(g21(minutes, dataclasses.replace(G21, **scaled)))
+            expected.append(g21(minutes, dataclasses.replace(G21, screen=False, **scaled)))
         assert_near(turned_east(drawn, node_of_g21(minutes)), expected)
 
 
