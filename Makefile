@@ -17,8 +17,9 @@ test: .venv/has-all
 	GPS_NB_OFFLINE=1 $(BIN)/python $(PYTEST)
 
 # The product's tests, on the lowest versions that settings.ini allows. Those need Python 3.11.
+TESTS = $$($(LOWEST)/bin/python -m tools.versions tests)
 test-lowest: $(LOWEST)/has-all
-	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $$($(LOWEST)/bin/python -m tools.versions tests)
+	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $(TESTS)
 
 lab: .venv/has-all
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/book/00_overview.ipynb

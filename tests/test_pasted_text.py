@@ -200,8 +200,9 @@ def test_text_in_place_of_a_path_is_told_what_to_do(reader, data):
 
 
 def test_a_file_in_its_columns_never_goes_the_slow_way(monkeypatch):
-    monkeypatch.setattr("gps_nb._formats.nav_pasted.pasted_records", None)
+    # In this order, or a first import of nav_restoring would keep the other's None for good.
     monkeypatch.setattr("gps_nb._formats.nav_restoring.restored_tables", None)
+    monkeypatch.setattr("gps_nb._formats.nav_pasted.pasted_records", None)
     with pytest.warns(gps.OrbitWarning, match="kept 17 records"):
         read(whole("rinex4.rnx") + "> EPH G07 LNAV\n")
 
