@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._analysis.observer import Orbits, evaluate, latitude_longitude, look_angles
+from ._analysis.observer import Orbits, evaluate, latitude_longitude, sight_lines
 from ._broadcast.choice import FLAGGED
 from ._core.arrays import Duration, Floats
-from ._core.errors import silenced
 from ._core.query import Missing, Query, SatLike
 from ._core.selection import selected_satellites
 from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
@@ -22,6 +21,7 @@ from ._core.time_input import TimeLike, read_times
 from ._data.coastline import coasts
 from ._drawing.style import SYSTEM_COLOURS, axes
 from ._orbit.model import turned_axes
+from ._orbit.signal import azimuth_elevation
 
 # %% auto #0
 __all__ = ['sky', 'ground_tracks', 'constellation']
@@ -39,13 +39,17 @@ def _options(max_age: Duration | None) -> dict[str, Any]:
     return {} if max_age is None else {"max_age": max_age}
 
 
+def _warn_of_gaps(missing: Missing, vectors: Floats, named: bool) -> None:
+    """Warn if a figure of these vectors will lack what its reader expects."""
+    only_unhealthy = set(missing.counts) <= FLAGGED and not missing.doubted.counts
+    if named or not only_unhealthy or np.isnan(vectors).all():
+        missing.warn(vectors.size // 3)
+
+
 def _positions(orbits: Orbits, query: Query, max_age: Duration | None, named: bool) -> Floats:
-    """Earth-fixed metres, with a warning if the figure will lack what its reader expects."""
     missing = Missing()
     (positions,) = evaluate(orbits, query, ["position"], missing, _options(max_age))
-    only_unhealthy = set(missing.counts) <= FLAGGED and not missing.doubted.counts
-    if named or not only_unhealthy or np.isnan(positions).all():
-        missing.warn(query.size)
+    _warn_of_gaps(missing, positions, named)
     return positions
 
 # %% ../nbs/library/plot.ipynb #257056c6
@@ -86,16 +90,16 @@ def sky(
     Missing positions are left out, with a warning. `max_age` (s) replaces the age limit of
     broadcast records: a day-old record is off by kilometres, which no sky plot shows.
     """
-    query = _query(orbits, t, satellites)
-    _positions(orbits, query, max_age, satellites is not None)  # for the figure's own warning
-    times = query.times.view("datetime64[ns]")
-    with silenced():
-        seen = look_angles(orbits, query.names, times, receiver, **_options(max_age))
+    query, missing = _query(orbits, t, satellites), Missing()
+    _, local = sight_lines(orbits, query, receiver, missing, _options(max_age))
+    _warn_of_gaps(missing, local, satellites is not None)
+    azimuth, elevation = azimuth_elevation(local)
     ax = axes(ax, (5.6, 4.4), "polar")
     if ax.name != "polar":
         raise ValueError("a sky plot needs polar axes: subplot_kw={'projection': 'polar'}")
-    height = np.where(seen.visible(mask), seen.elevation, np.nan)
-    _draw_flat(ax, query.names, np.stack([np.radians(seen.azimuth), height], axis=-1))
+    height = np.degrees(elevation)
+    height[height < mask] = np.nan
+    _draw_flat(ax, query.names, np.stack([azimuth, height], axis=-1))
     ax.set_theta_zero_location("N")
     ax.set_theta_direction("clockwise")
     ax.set_rlim(90, min(mask, 0))

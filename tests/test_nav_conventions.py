@@ -200,3 +200,17 @@ def test_a_delay_that_is_zero_for_a_whole_constellation_is_absent():
     nav = read_nav(rinex(gps.BroadcastOrbits(records, screen=False)), screen=False)
     with pytest.warns(gps.OrbitWarning, match="does not give"):
         assert np.isnan(nav.group_delay("C21", NOON, "tgd1"))
+
+
+def test_a_satellite_without_l5_has_no_corrections_for_it():
+    sent = {"isc_l2c": 2e-9, "isc_l5i5": 0.0, "isc_l5q5": 0.0}
+    nav = read_nav(rinex([replace(G21, message="CNAV", other=sent)], 4))
+    assert nav.group_delay("G21", G21.toe, "isc_l2c") == 2e-9
+    with pytest.warns(gps.OrbitWarning, match="does not give that value"):
+        assert np.isnan(nav.group_delay("G21", G21.toe, "isc_l5q5"))
+
+
+def test_version_4_without_orbits_says_what_it_holds():
+    header = rinex(G21, 4).partition(b"> EPH")[0]
+    nav = read_nav(header + b"> ION G05 LNAV\n    2022 01 01 00 00 00\n")
+    assert "no orbits, only records of type ION" in repr(nav)

@@ -78,3 +78,8 @@ def test_a_lost_offset_is_not_taken_from_far_below():
     lost = ANTEX.replace(b"2345.60" + b" " * 30 + b"NORTH / EAST / UP\n", b"0\n" + b"   0.1\n" * 40)
     with pytest.warns(gps.OrbitWarning, match="line 5: this antenna is damaged.*kept 1 antenna"):
         assert gps.read_antex(io.BytesIO(lost)).satellites == ["E11"]
+
+
+def test_decimal_commas():
+    with_commas = gps.read_antex(io.BytesIO(ANTEX.replace(b".", b",")), strict=True)
+    assert with_commas.to_dataframe().equals(gps.read_antex(io.BytesIO(ANTEX)).to_dataframe())

@@ -330,3 +330,8 @@ def test_a_clock_that_is_really_zero_is_kept(drift):
 def test_any_centres_antenna_model_is_seen(comment, model):
     text = sp3_text().replace(b"\n/*", f"\n/* PCV:{comment:10} OL/AL:FES2014b\n/*".encode(), 1)
     assert read_sp3(text).antenna_model == model
+
+
+def test_decimal_commas():
+    sp3 = read_sp3(THREE.replace(b".", b","), strict=True)
+    assert sp3.to_dataframe().equals(read_sp3(THREE).to_dataframe())

@@ -232,3 +232,15 @@ def test_a_sound_copy_supplies_the_value_that_another_has_wrong():
             assert both.to_dataframe().equals(read_sp3(good).to_dataframe())
         twice = gps.read_sp3([io.BytesIO(bad), io.BytesIO(bad)])
     assert twice.to_dataframe()["x"].isna().sum() == 1
+
+
+@pytest.mark.parametrize(("kind", "step"), [*SPACINGS, ("GPS", 1800)])
+@pytest.mark.parametrize("epochs", [3, 4, 5])
+def test_a_wrong_value_in_a_short_run(kind, step, epochs):
+    seconds = np.arange(epochs) * float(step)
+    truth = positions(kind, seconds)
+    read_quiet(sp3_of(seconds, truth))
+    for epoch in range(epochs):
+        slip = np.outer(np.arange(epochs) == epoch, [0, 1e5, 0])
+        sp3, told = read_warned(sp3_of(seconds, truth + slip))
+        assert told and screened_epochs(sp3) == ([epoch] if epochs > 3 else [])

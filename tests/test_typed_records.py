@@ -164,3 +164,17 @@ def test_a_block_one_orbit_is_quiet():
 def test_text_for_a_number_names_the_field():
     with pytest.raises(ValueError, match="sqrt_a must be a finite number, not '5153'"):
         replace(G21, sqrt_a="5153")
+
+
+def test_a_slow_state_that_was_rounded_is_not_taken_for_kilometres():
+    sent = replace(SBAS, vx=0.123125, vy=-0.304375, vz=0.048)
+    rounded = replace(sent, vx=0.1231, vy=-0.3044)
+    assert distance(rounded.position(after(60)), sent.position(after(60))) < 0.01
+    assert "kilometres" in warning_of(scaled(sent, STATE[3:6], 1e-3).position, after(60))
+
+
+def test_the_node_of_a_flat_orbit_may_race():
+    flat = replace(J02, sat="J07", e=2e-4, i0=9e-4, delta_n=4e-7, omega_dot=-4e-7)
+    assert np.isfinite(read_nav(rinex([flat])).position("J07", flat.toe)).all()
+    tilted = gps.BroadcastOrbits([replace(flat, i0=0.09)])
+    assert "delta_n" in tilted.report.screened[0].reason

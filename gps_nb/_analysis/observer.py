@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['Orbits', 'evaluate', 'geodetic', 'latitude_longitude', 'Dilution', 'LookAngles', 'look_angles']
+__all__ = ['Orbits', 'evaluate', 'geodetic', 'latitude_longitude', 'Dilution', 'LookAngles', 'sight_lines', 'look_angles']
 
 # %% ../../nbs/library/analysis/observer.ipynb #f1c00427
 Orbits: TypeAlias = BroadcastOrbits | PreciseOrbits
@@ -198,6 +198,16 @@ def _receiver(receiver: ArrayLike, query: Query) -> Floats:
     return place
 
 # %% ../../nbs/library/analysis/observer.ipynb #726a396b
+def sight_lines(
+    orbits: Orbits, query: Query, receiver: ArrayLike, missing: Missing, choice: dict[str, Any]
+) -> tuple[Floats, Floats]:
+    """Where the signals left from (m): Earth-fixed, and east, north and up of the receiver."""
+    place = _receiver(receiver, query)
+    position, velocity = evaluate(orbits, query, ["position", "velocity"], missing, choice)
+    sent_from = position_when_sent(position, velocity, place)
+    return sent_from, east_north_up(sent_from - place, *latitude_longitude(place))
+
+
 def look_angles(
     orbits: Orbits, sat: SatLike, t: TimeLike, receiver: ArrayLike, *, paired: bool = False,
     select: str = "nearest", message: Messages = None, max_age: Duration | None = None,
@@ -210,14 +220,11 @@ def look_angles(
     `message`, `max_age` and `check_health` choose the record, as for `BroadcastOrbits`.
     """
     query, missing = Query(sat, t, paired), Missing()
-    place = _receiver(receiver, query)
     options = Choice(select, message, max_age, check_health).checked()._asdict()
     given = {name: value for name, value in options.items() if value != getattr(Choice(), name)}
-    position, velocity = evaluate(orbits, query, ["position", "velocity"], missing, given)
+    sent_from, local = sight_lines(orbits, query, receiver, missing, given)
     missing.warn(query.size)
 
-    sent_from = position_when_sent(position, velocity, place)
-    local = east_north_up(sent_from - place, *latitude_longitude(place))
     azimuth, elevation = map(np.degrees, azimuth_elevation(local))
     # `dop` sums over a first axis of satellites, however they were given. Pairs form one sky.
     times_shape = () if paired else np.shape(read_times(t))

@@ -45,6 +45,20 @@ def _finding(records: Records, k: int, reason: str) -> Finding:
     return Finding(records.file[k], line, reason, str(records.sat[k]), toe)
 
 
+def _contents(records: Records, report: Report) -> list[str]:
+    """The span of the records, and how many each system has."""
+    title = f"Broadcast orbits: {counted(len(records), 'record')}"
+    if not len(records):
+        others = f"  no orbits, only records of type {', '.join(report.skipped)}"
+        return [title, others] if report.skipped else [title]
+    lines = [f"{title}, {time_text(records.toe.min())} to {time_text(records.toe.max())} GPS time"]
+    kinds = sorted(Counter(records.kind.tolist()).items())
+    for system, count in sorted(Counter(sat[0] for sat in set(records.sat.tolist())).items()):
+        messages = ", ".join(f"{n:,} {KINDS[k][1]}" for k, n in kinds if KINDS[k][0] == system)
+        lines.append(f"  {system_name(system):8} {counted(count, 'satellite')}: {messages}")
+    return lines
+
+# %% ../../nbs/library/broadcast/orbits.ipynb #bab20b3f
 class _Collection(TextDisplay):
     """Records, and the report of what was screened out."""
 
@@ -94,16 +108,7 @@ class _Collection(TextDisplay):
         return pd.DataFrame(columns)
 
     def _lines(self) -> list[str]:
-        records = self._catalogue.records
-        lines = [f"Broadcast orbits: {counted(len(self), 'record')}"]
-        if len(self):
-            first, last = time_text(records.toe.min()), time_text(records.toe.max())
-            lines[0] += f", {first} to {last} GPS time"
-        kinds = sorted(Counter(records.kind.tolist()).items())
-        for system, count in sorted(Counter(sat[0] for sat in self.satellites).items()):
-            messages = ", ".join(f"{n:,} {KINDS[k][1]}" for k, n in kinds if KINDS[k][0] == system)
-            lines.append(f"  {system_name(system):8} {counted(count, 'satellite')}: {messages}")
-        return lines + totals_of(self.report)
+        return _contents(self._catalogue.records, self.report) + totals_of(self.report)
 
 # %% ../../nbs/library/broadcast/orbits.ipynb #18feb955
 @known_as("BroadcastOrbits")

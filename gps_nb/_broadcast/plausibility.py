@@ -28,11 +28,19 @@ _LARGEST = {  # in metres, seconds and radians, of either sign
 }  # fmt: skip
 
 
+_NEARLY_FLAT = 0.05  # rad of inclination
+
+
 def _bounds_of_fields(records: Records) -> Iterator[Test]:
     yield Test(records["e"] < 0, ("e",), "e is {:.3g}, where 0 is the least", (records["e"],))
     for name, largest in _LARGEST.items():
         values = records[name]
-        if (failed := np.abs(values) > largest).any():
+        failed = np.abs(values) > largest
+        if name in ("delta_n", "omega_dot") and failed.any():
+            # A slight push swings the node of a flat orbit far, and delta_n makes up for that.
+            tilt = np.maximum(np.abs(records["i0"]), 1e-5)
+            failed &= np.abs(values) * tilt > largest * _NEARLY_FLAT
+        if failed.any():
             wording = f"{name} is {{:.3g}}, where no satellite's exceeds {largest:g}"
             yield Test(failed, (name,), wording, (values,))
 

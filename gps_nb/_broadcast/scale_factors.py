@@ -65,18 +65,29 @@ _NODE_REFERENCE = -2.6e-9  # semicircles/s: CNAV counts the node's rate from thi
 _WHOLE = 0.005  # of a step: three rates come so near by chance once in a million records
 
 
-def _whole_steps(rates: Floats) -> Flags:
-    whole = _off_step(rates, _RATE_STEP) < _WHOLE
-    whole[1] |= _off_step(rates[1] - _NODE_REFERENCE, _RATE_STEP) < _WHOLE
-    return np.asarray(whole.all(axis=0))
+def _rounding(values: Floats, wanted: Flags) -> Floats:
+    """Half the last digit of each number of the wanted records, by the longest of its own."""
+    halves = np.zeros_like(values)
+    for k in np.flatnonzero(wanted).tolist():
+        own = values[:, k]
+        digits = next((n for n in range(1, _ROUNDED) if all(_has_at_most(x, n) for x in own)), 16)
+        halves[own != 0, k] = 5 * 10 ** (np.floor(np.log10(np.abs(own[own != 0]))) - digits)
+    return halves
+
+
+def _whole_steps(rates: Floats, rounding: Floats | float = 0.0) -> Flags:
+    off = _off_step(rates, _RATE_STEP)
+    off[1] = np.minimum(off[1], _off_step(rates[1] - _NODE_REFERENCE, _RATE_STEP))
+    return np.asarray((off < _WHOLE + rounding / _RATE_STEP).all(axis=0))
 
 
 def _test_of_semicircles(records: Records) -> Test:
     rates = _rows(records, _RATES)
-    as_semicircles, as_radians = _whole_steps(rates), _whole_steps(rates / np.pi)
+    failed = _whole_steps(rates) & ~_whole_steps(rates / np.pi)
+    failed &= ~_whole_steps(rates / np.pi, _rounding(rates, failed) / np.pi)
     wording = "omega_dot is {:.3g}, and like the other rates a whole number of the message's steps "
     wording += "in semicircles a second, where radians are wanted"
-    return Test(np.asarray(as_semicircles & ~as_radians), _RATES, wording, (records["omega_dot"],))
+    return Test(failed, _RATES, wording, (records["omega_dot"],))
 
 
 _VELOCITY, _ACCELERATION = ("vx", "vy", "vz"), ("ax", "ay", "az")
@@ -91,9 +102,11 @@ def _tests_of_kilometres(records: Records) -> Iterator[Test]:
     for system, names, step, most, wording in _SMALL:
         values = _rows(records, names)
         size = length(values.T)
-        in_metres = (_off_step(values, step) < _WHOLE).all(axis=0) & (size > step / 2)
-        in_kilometres = (_off_step(values, step / 1000) < _WHOLE).all(axis=0) | (size < step / 2)
-        failed = records.of(system) & (size > 0) & (size < most) & in_kilometres & ~in_metres
+        off = _off_step(values, step) - _WHOLE
+        failed = records.of(system) & (size < most) & (off > 0).any(axis=0)
+        failed &= (_off_step(values, step / 1000) < _WHOLE).all(axis=0)
+        failed &= (off > _rounding(values, failed) / step).any(axis=0)
+        failed |= records.of(system) & (size > 0) & (size < min(most, step / 2))
         wording = f"its {wording}, which is finer than the message can hold, unless in kilometres"
         yield Test(failed, names, wording, (size,))
 

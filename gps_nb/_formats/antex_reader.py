@@ -87,7 +87,7 @@ def _entries(text: Text, report: Report) -> Iterator[tuple[Antenna, str]]:
     """Each sound satellite entry of a file, with its model. The damaged ones are reported."""
     starts = [found.start() for found in re.finditer(b"START OF ANTENNA", text.data)]
     for line, data in sections(text.data, starts):
-        block = data.decode("latin-1")
+        block = data.decode("latin-1").replace(",", ".")  # some locales write decimal commas
         try:
             entry = _entry(block)
         except (ValueError, OverflowError) as error:

@@ -25,6 +25,11 @@ def _blank_unavailable(fields: Fields, message: str) -> None:
     for name in fields.keys() & GROUP_DELAYS:
         fields[name][np.abs(fields[name] - _NOT_AVAILABLE[message]) < _ROUNDING] = np.nan
 
+# %% ../../nbs/library/formats/nav_fillers.ipynb #20e231f6
+def _blank_absent_l5(fields: Fields) -> None:
+    absent = (fields["isc_l5i5"] == 0) & (fields["isc_l5q5"] == 0) & (fields["isc_l2c"] != 0)
+    fields["isc_l5i5"][absent] = fields["isc_l5q5"][absent] = np.nan
+
 # %% ../../nbs/library/formats/nav_fillers.ipynb #60425aed
 _NEVER_ALL_ZERO = {"bgd_e5a", "bgd_e5b", "tgd1", "tgd2"}
 _CONSTELLATION = 4  # satellites
@@ -55,6 +60,8 @@ def blank_fillers(fields: Fields, kind: int, version: float) -> None:
         fields[name][np.abs(fields[name]) >= UNKNOWN] = np.nan
     if system in "GJ":
         _blank_unavailable(fields, message)
+    if system == "G" and "isc_l5i5" in fields:
+        _blank_absent_l5(fields)
     if kind == L1NV:
         _settle_l1nv(fields)
     if system == "S" and version < 2.105:  # that is, before 2.11

@@ -28,7 +28,7 @@ class Sp3Lines:
         self._file = file
         self.first_line = first_line
         self._report = report
-        self.columns = text_columns(data)
+        self.columns = text_columns(data.replace(b",", b"."))  # some locales write decimal commas
         self.marks = self.columns[0]
         self.epochs = np.flatnonzero(self.marks == ord("*"))
         self.entries = np.flatnonzero((self.marks == ord("P")) | (self.marks == ord("V")))

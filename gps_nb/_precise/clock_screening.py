@@ -18,7 +18,8 @@ from .verdicts import Action, Verdict
 # %% ../../nbs/library/precise/clock_screening.ipynb #80912c87
 _LEAST_WILD, _LEAST_JUMP = 1e-7, 1e-6  # s
 _TIMES_USUAL = 10
-_FEWEST = 5  # epochs
+_FEWEST = 4  # epochs
+_ENOUGH = 9  # epochs: in fewer, one wild value may spoil half of the bends
 _TREND = 7  # steps: two wild values spoil four, but in opposite ways
 
 
@@ -45,7 +46,8 @@ def judge_clocks(seconds: Floats, clocks: Floats) -> Iterator[tuple[int, Verdict
     rates = np.diff(clocks) / steps
     bends = np.abs(np.diff(rates)) * steps[1:]
     for k in np.flatnonzero(bends.max(axis=1) > _LEAST_WILD).tolist():
-        limit = max(_LEAST_WILD, _TIMES_USUAL * float(np.median(bends[k])))
+        usual = max(_LEAST_WILD, _TIMES_USUAL * float(np.median(bends[k])))
+        limit = usual if len(seconds) >= _ENOUGH else min(usual, _LEAST_JUMP)
         yield from ((k, verdict) for verdict in _verdicts(steps, rates[k], limit))
 
 # %% ../../nbs/library/precise/clock_screening.ipynb #0fc8d08b

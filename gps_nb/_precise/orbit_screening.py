@@ -21,7 +21,8 @@ from gps_nb._precise.kicks import (
     roughness,
     unturned,
 )
-from .verdicts import Action, Verdict, distance_text
+from .short_runs import judge_short_runs
+from .verdicts import Action, Verdict, distance_text, wrong_position
 
 # %% ../../nbs/library/precise/orbit_screening.ipynb #dba8080c
 _ALARM = 8
@@ -136,12 +137,7 @@ def _verdicts(run: _Run, upset: _Upset) -> list[Verdict]:
     if not wrong:
         reason = f"the orbit jumps by about {distance_text(size)}"
         return [Verdict(Action.BREAK, across, reason, size > _GREAT, size)]
-    verdicts = []
-    for k, miss in wrong.items():
-        how_far = f"about {distance_text(miss)} " if np.isfinite(miss) else ""
-        reason = f"the position lies {how_far}off the orbit of its neighbours"
-        verdicts.append(Verdict(Action.DROP, range(k, k + 1), reason, True, min(miss, size)))
-    return verdicts
+    return [wrong_position(k, miss, size) for k, miss in wrong.items()]
 
 # %% ../../nbs/library/precise/orbit_screening.ipynb #04327116
 def judge_orbits(seconds: Floats, positions: Floats, floor: float) -> Iterator[tuple[int, Verdict]]:
@@ -149,9 +145,10 @@ def judge_orbits(seconds: Floats, positions: Floats, floor: float) -> Iterator[t
 
     `floor` is the roughness (m) that any orbit is allowed.
     """
-    if len(seconds) < WINDOW:
-        return
     paths = unturned(seconds, positions)
+    if len(seconds) <= WINDOW:
+        yield from judge_short_runs(seconds, paths)
+        return
     kick = kicks(seconds, paths)
     rough = roughness(seconds, kick)
     for k in np.flatnonzero(rough.max(axis=1) > _ALARM * floor).tolist():
