@@ -214,3 +214,10 @@ def test_version_4_without_orbits_says_what_it_holds():
     header = rinex(G21, 4).partition(b"> EPH")[0]
     nav = read_nav(header + b"> ION G05 LNAV\n    2022 01 01 00 00 00\n")
     assert "no orbits, only records of type ION" in repr(nav)
+
+
+def test_a_transmission_time_of_zero_is_a_filler_unless_the_week_is_new():
+    nav = read_nav(rinex([replace(G21, other={"sent_seconds": 0})]))
+    assert np.isfinite(nav.position("G21", G21.toe, select="transmitted")).all()
+    sunday = replace(G21, toe="2022-01-02 01:00", toc=None, other={"sent_seconds": 0})
+    assert gps.BroadcastOrbits([sunday]).to_dataframe()["sent"][0] == np.datetime64("2022-01-02")

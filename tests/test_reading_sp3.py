@@ -335,3 +335,9 @@ def test_any_centres_antenna_model_is_seen(comment, model):
 def test_decimal_commas():
     sp3 = read_sp3(THREE.replace(b".", b","), strict=True)
     assert sp3.to_dataframe().equals(read_sp3(THREE).to_dataframe())
+
+
+def test_epochs_that_are_seconds_from_the_headers_start():
+    shifted = re.sub(rb"(?m)^(\*.{19}) 0", rb"\g<1>18", THREE)
+    with pytest.warns(gps.OrbitWarning, match=r"\+18 s from the header's start"):
+        assert len(read_sp3(shifted).epochs) == len(read_sp3(THREE).epochs)

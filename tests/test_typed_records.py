@@ -178,3 +178,9 @@ def test_the_node_of_a_flat_orbit_may_race():
     assert np.isfinite(read_nav(rinex([flat])).position("J07", flat.toe)).all()
     tilted = gps.BroadcastOrbits([replace(flat, i0=0.09)])
     assert "delta_n" in tilted.report.screened[0].reason
+
+
+def test_moving_a_record_without_a_clock_leaves_no_stale_epoch():
+    moved = replace(G21, af0=0.0, af1=0.0, other={}, toe=after(86_400))
+    assert np.isfinite(gps.BroadcastOrbits([moved]).position("G21", moved.toe)).all()
+    assert "disagree" in warning_of(replace(moved, af0=1e-4).position, moved.toe)

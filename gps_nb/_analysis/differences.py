@@ -95,7 +95,9 @@ def pair_up(inputs: Inputs, query: Query, choice: Choice, gaps: Gaps) -> Pairs:
     index = catalogue.indices(query, choice, gaps.rows).reshape(grid)
     entry = entry_numbers(inputs.antennas, query, Missing()).reshape(grid)
     quantities = ["position", "velocity", "clock"]
-    position, velocity, clock = interpolator_of(inputs.sp3).evaluate(query, quantities, Missing())
+    precise = Missing()
+    position, velocity, clock = interpolator_of(inputs.sp3).evaluate(query, quantities, precise)
+    gaps.rows.doubted.merge_worst([precise.doubted])
 
     has_record = index >= 0
     has_precise = ~np.isnan(position[..., 0])

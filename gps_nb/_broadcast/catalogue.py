@@ -16,8 +16,8 @@ from .choice import IN_DOUBT, NOT_GIVEN, SCREENED, SCREENED_OUT, Choice
 from .evaluation import Evaluator
 from .records import Records
 from .timeline import Timeline
-from .verdicts import verdicts_on
-from .._core.arrays import Flags, Floats, Integers
+from .verdicts import doubts_on_clocks, verdicts_on
+from .._core.arrays import Flags, Floats, Integers, groups
 from .._core.query import ONE_SATELLITE, Missing, Query, SatLike, Where, one_by_one, shape_of
 from .._core.time_input import ONE_TIME, TimeLike, nanoseconds
 
@@ -91,6 +91,7 @@ class _Judged:
         self.verdicts, self.doubts = verdicts_on(self.evaluator, screen, alone, meant)
         self.screened = np.zeros(len(records), bool)
         self.screened[list(self.verdicts)] = True
+        self.clock_doubts = doubts_on_clocks(records, self.screened, meant) if screen else {}
         self._doubted_satellites = set(records.sat[list(self.doubts)].tolist())
         self._timelines = _Timelines(records, self.screened, both_ways=alone)
 
@@ -114,6 +115,13 @@ class _Judged:
             if len(at):
                 missing.doubted.add(IN_DOUBT, sat, t[at], self.doubts[int(found[at[0]])])
 
+    def tally_clocks(self, index: Integers, t: Integers, missing: Missing) -> None:
+        """Count the answers, by these records at these times (ns), whose clock is in doubt."""
+        rows = np.flatnonzero(np.isin(index, list(self.clock_doubts.keys() - self.doubts.keys())))
+        for k, at in groups(index[rows]):
+            sat = str(self.records.sat[k])
+            missing.doubted.add(IN_DOUBT, sat, t[rows[at]], self.clock_doubts[k])
+
 # %% ../../nbs/library/broadcast/catalogue.ipynb #b8172686
 class _Selector(_Judged):
     """The choice among the records that are not screened out."""
@@ -122,7 +130,7 @@ class _Selector(_Judged):
     def _singles(self) -> "SingleAnswers":
         from gps_nb._broadcast.single import SingleAnswers  # long, and arrays never need it
 
-        return SingleAnswers(self.records, self._timelines, self.doubts)
+        return SingleAnswers(self.records, self._timelines, self.doubts, self.clock_doubts)
 
     def _batches(self, query: Query, choice: Choice, missing: Missing) -> Iterator[_Batch]:
         timeline, rising = self._timelines(choice), query.rising
@@ -188,6 +196,8 @@ class Catalogue(_Selector):
                     results[k][batch.place] = values
                 if values.ndim == 1:
                     _tally_blanks(values, batch, missing)
+                    if self.clock_doubts:
+                        self.tally_clocks(batch.chosen, batch.t, missing)
         return [result.reshape(query.shape + result.shape[1:])[()] for result in results]
 
     def at_once(self, quantity: str, sat: Any, t: Any, choice: tuple[Any, ...]) -> Floats | None:

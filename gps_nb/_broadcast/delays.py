@@ -33,6 +33,8 @@ def group_delays(
             delays[lacking] = field[np.maximum(other[lacking], -1)]
             lacking &= np.isnan(delays)
 
+    if catalogue.clock_doubts:
+        catalogue.tally_clocks(in_use, np.resize(query.times, len(in_use)), missing)
     rows = np.flatnonzero(lacking)
     for sat, at in groups(records.sat[in_use[rows]]):
         missing.add(NOT_GIVEN, sat, query.times[rows[at] % len(query.times)])

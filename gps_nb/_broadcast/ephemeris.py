@@ -134,7 +134,7 @@ class _Shown(_Fields):
         lines += wrap(
             ", ".join(self.other), 88, initial_indent="  other: ", subsequent_indent="    "
         )
-        for reason in self._objections():
+        for reason in (*self._objections(), *self._catalogue.clock_doubts.values()):
             lines += wrap(f"It looks wrong: {reason}.", 88)
         return lines
 

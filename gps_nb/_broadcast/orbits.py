@@ -14,6 +14,7 @@ import numpy as np
 
 from .catalogue import Catalogue
 from .choice import Choice, Messages
+from .clock_doubts import unsendable_clocks
 from .delays import answer_delay
 from gps_nb._broadcast.ephemeris import (
     Ephemeris,
@@ -67,15 +68,17 @@ class _Collection(TextDisplay):
         table = records if isinstance(records, Records) else to_table(singles)
         meant = {k for k, record in enumerate(singles) if not record.screen}
         self._catalogue = catalogue = Catalogue(table, screen, meant=meant)
+        self._doubts = catalogue.clock_doubts | catalogue.doubts
         self.report = Report(
             screened=[_finding(table, k, reason) for k, reason in catalogue.verdicts.items()],
-            notes=[_finding(table, k, f"in doubt: {why}") for k, why in catalogue.doubts.items()],
+            notes=[_finding(table, k, f"in doubt: {why}") for k, why in self._doubts.items()],
         )
 
     @cached_property
     def _excused(self) -> set[int]:
         """The records that would be doubted alone, but are not here."""
-        return set(objections(self._catalogue.records)) - set(self._catalogue.doubts)
+        records = self._catalogue.records
+        return {*objections(records), *unsendable_clocks(records)} - self._doubts.keys()
 
     def _single(self, k: int) -> Ephemeris | StateVector:
         return from_table(self._catalogue.records, k, screen=k not in self._excused)

@@ -15,7 +15,7 @@ import numpy as np
 from .orbit_families import tests_of_orbit
 from .records import Records
 from .scale_factors import tests_of_message
-from .self_checks import Test, is_habit, tests_of_times
+from .self_checks import Test, is_habit, tests_of_times, toc_to_toe
 from .._core.arrays import length
 from .._orbit.local_frame import inertial_velocity
 
@@ -73,7 +73,7 @@ _TOC_TO_TOE = 6  # hours
 
 
 def _last_bounds(records: Records) -> Iterator[Test]:
-    hours = np.abs(records.toe - records.toc) / 1e9 / 3600
+    hours = toc_to_toe(records) / 3600
     wording = "t_oe is {:.1f} h from the clock's epoch, so that t_oe and the date disagree"
     yield Test(hours > _TOC_TO_TOE, ("toe", "toc"), wording, (hours,))
     yield Test(~records.computable, (), "its numbers are out of all range")

@@ -103,6 +103,7 @@ def _sending_times(records: Columns) -> Integers:
     lead = np.where(known, records["sent_seconds"], 0) - records.toe_seconds
     lead = (lead + cycle / 2) % cycle - cycle / 2
     known &= records.keplerian | (np.abs(lead) < 3600)  # some writers give Moscow time, or 0
+    known &= (records["sent_seconds"] != 0) | (np.abs(lead) <= 6 * 3600)  # else 0 is a filler
     lead = np.where(known, lead, records.rule("sent"))
     return np.asarray(records.toe + np.rint(lead * 1e9).astype(np.int64))
 

@@ -83,13 +83,20 @@ class SingleAnswers:
         records: Records,
         timeline_of: Callable[[Choice], Timeline],
         doubted: Container[int] = (),
+        doubted_clocks: Container[int] = (),
     ) -> None:
-        self._records, self._timeline_of, self._doubted = records, timeline_of, doubted
+        self._records, self._timeline_of = records, timeline_of
+        self._doubted, self._doubted_clocks = doubted, doubted_clocks
         self._layers: dict[tuple[Any, ...], tuple[list[int], list[int]]] = {}
         self._used: dict[int, tuple[int, Functions]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SingleAnswers, (self._records, self._timeline_of, self._doubted)
+        return SingleAnswers, (
+            self._records,
+            self._timeline_of,
+            self._doubted,
+            self._doubted_clocks,
+        )
 
     def _new_layer(self, sat: Any, choice: tuple[Any, ...]) -> tuple[list[int], list[int]]:
         edges, codes = self._timeline_of(Choice(*choice)).layer(satellite_name(sat))
@@ -104,6 +111,8 @@ class SingleAnswers:
         functions = record_functions(self._records, k)
         if k in self._doubted:
             functions = dict.fromkeys([*functions, *ROW], lambda _: IN_DOUBT)
+        elif k in self._doubted_clocks:
+            functions |= dict.fromkeys(["clock", "relativistic clock", *ROW], lambda _: IN_DOUBT)
         self._used[k] = record = self._records.toe.item(k), functions
         return record
 

@@ -90,7 +90,7 @@ class Query:
 
     def __init__(self, sat: SatLike, t: TimeLike, paired: bool = False) -> None:
         times = np.array(nanoseconds(t)) if isinstance(t, ONE_TIME) else read_times(t).view("i8")
-        self._distinct, numbers = _numbered(sat)
+        self.distinct, numbers = _numbered(sat)
         self.paired = paired
         self.shape: tuple[int, ...] = numbers.shape + times.shape
         if paired:
@@ -104,12 +104,12 @@ class Query:
         self._numbers = numbers.ravel()
         self.size = math.prod(self.shape)
         # Arrays cost as much as 32 single answers, and two more for each satellite.
-        self.small = self.size <= 32 + 2 * len(self._distinct)
+        self.small = self.size <= 32 + 2 * len(self.distinct)
 
     @cached_property
     def names(self) -> list[str]:
         """The standard name of each satellite given."""
-        return [self._distinct[number] for number in self._numbers.tolist()]
+        return [self.distinct[number] for number in self._numbers.tolist()]
 
     @cached_property
     def rising(self) -> bool:
@@ -131,7 +131,7 @@ class Query:
             yield (
                 part,
                 self.times[part].copy(),
-                [(self._distinct[number], at) for number, at in rows],
+                [(self.distinct[number], at) for number, at in rows],
             )
 
 # %% ../../nbs/library/core/query.ipynb #d685c0ff

@@ -15,7 +15,7 @@ from .._core.report import Report
 from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS
 
 # %% ../../nbs/library/formats/sp3_header.ipynb #27e123ef
-_SCALE = re.compile(r"(?m)^%c.{7}(\S{3})")
+_SCALE = re.compile(r"(?m)^%c.{7}(\S{3}|TT)")
 _SCALE_ALIASES = {"CCC": "GPS", "BDS": "BDT"}
 _STRAY_HEADER_LINE = re.compile(r"(?m)^[^#+%/\s].*")
 
@@ -35,7 +35,7 @@ def _time_scale(file: str, line: int, header: str, version: str, report: Report)
     return scale
 
 # %% ../../nbs/library/formats/sp3_header.ipynb #ebaf3755
-_VERSION = 1
+_VERSION, _START = 1, slice(3, 31)
 _EPOCH_COUNT, _FRAME, _KIND, _AGENCY = slice(32, 39), slice(46, 51), slice(52, 55), slice(56, 60)
 
 
@@ -48,6 +48,7 @@ class Sp3Header(NamedTuple):
     agency: str
     antenna_model: str
     broadcast: bool
+    start: str  # as it is written
 
 
 def read_sp3_header(file: str, line: int, data: bytes, report: Report) -> Sp3Header:
@@ -66,4 +67,5 @@ def read_sp3_header(file: str, line: int, data: bytes, report: Report) -> Sp3Hea
         agency=first[_AGENCY].strip(),
         antenna_model=model[1] if model else "",
         broadcast=first[_KIND] == "BCT",
+        start=first[_START],
     )

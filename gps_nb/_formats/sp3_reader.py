@@ -8,6 +8,7 @@ __all__ = ['read_sp3']
 # %% ../../nbs/library/formats/sp3_reader.ipynb #1c01bb30
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._core.arrays import Integers
 from .._core.errors import FormatError, counted, warn
 from .._core.findings import Finding
 from .._core.report import Report, announce_damage
+from .._core.systems import system_name
 from gps_nb._formats.opening import (
     CUT_SHORT,
     MAX_BYTES,
@@ -26,9 +28,10 @@ from gps_nb._formats.opening import (
     texts_of,
 )
 from .sp3_header import Sp3Header, read_sp3_header
-from .sp3_lines import Sp3Lines, report_strays
+from .sp3_lines import Sp3Lines, report_shifted_epochs, report_strays
 from .sp3_values import read_table
 from .unpacking import Text
+from .._precise.datums import mixed_datums
 from .._precise.orbits import PreciseOrbits
 from .._precise.screening import Oddity, screen_table
 from .._precise.table import Table, join_tables
@@ -58,6 +61,7 @@ def _read_section(file: str, line: int, data: bytes, report: Report) -> _Part | 
         return None
     lines = Sp3Lines(file, line + data.count(b"\n", 0, header_size), data[header_size:], report)
     report_strays(lines)
+    report_shifted_epochs(lines, header.start)
     values = read_table(lines, header.scale)
 
     found, ended = len(lines.epochs), len(lines.ends) > 0
@@ -142,6 +146,28 @@ def _screened(joined: Table, parts: list[_Part], report: Report) -> Table:
     return table
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #5b13218e
+_OWN_REFERENCE = 0.1  # m: less is within what a precise clock is good for
+
+
+def _tell_of_datums(joined: Table, parts: list[_Part], report: Report) -> None:
+    """Note clocks that are mixed from two references, and warn if they are of two centres."""
+    alarming = []
+    for one, other in combinations(parts, 2):
+        if one.table.epochs[0] >= other.table.epochs[-1] or (
+            other.table.epochs[0] >= one.table.epochs[-1]
+        ):
+            continue
+        offsets = mixed_datums(one.table, other.table, joined).items()
+        listed = [f"{system_name(s)} by {m:,.1f} m" for s, m in offsets if m > _OWN_REFERENCE]
+        if listed:
+            reason = f"its clocks are mixed with those of {other.file}, whose reference differs "
+            report.notes.append(Finding(one.file, None, f"{reason}({', '.join(listed)})"))
+            if one.header.agency != other.header.agency:
+                alarming.append(report.notes[-1])
+    if alarming:
+        warn(f"{alarming[0]}: for clocks, read each centre's files by themselves")
+
+
 def _listed(names: Iterable[str]) -> str:
     return ", ".join(sorted(set(names) - {""}))
 
@@ -163,6 +189,7 @@ def read_sp3(
         parts += _read_file(text, report)
     table, headers = join_tables([part.table for part in parts]), [part.header for part in parts]
     announce_damage(report, strict, counted(len(table.epochs), "epoch"))
+    _tell_of_datums(table, parts, report)
     sp3 = PreciseOrbits(
         _screened(table, parts, report) if screen else table,
         frame=_listed(header.frame for header in headers),

@@ -8,13 +8,15 @@ __all__ = ['Interpolator']
 # %% ../../nbs/library/precise/interpolator.ipynb #4a2dcf0a
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._core.arrays import Floats, Integers, blocks
 from .._core.query import Missing, Query, one_by_one, shape_of
+from .._core.systems import satellite_name
 from .._orbit.clock import relativity_from_state
+from .coarseness import Coarseness, coarseness
 from .interpolation import FINE, REASONS, Plan, interpolate
 from .sources import Sources, absent
 from .table import Table
@@ -74,6 +76,22 @@ class Interpolator:
     def __init__(self, table: Table) -> None:
         self.table = table
         self._sources = Sources(table)
+        self._coarseness: dict[str | int, Coarseness | None] = {}
+
+    def coarseness_of(self, sat: Any) -> Coarseness | None:
+        """Where a satellite's epochs are too far apart; None if they nowhere are."""
+        if sat not in self._coarseness:
+            source = self._sources.find(satellite_name(sat), "position")
+            found = source and coarseness(source.plan, self.table.epochs, source.values)
+            self._coarseness[sat] = found
+        return self._coarseness[sat]
+
+    def _tally_coarse(self, query: Query, missing: Missing) -> None:
+        if any(map(self.coarseness_of, query.distinct)):
+            for _, t, satellites in query.batches():
+                for sat, at in satellites:
+                    if coarse := self.coarseness_of(sat):
+                        coarse.tally(sat, t[at], missing)
 
     @cached_property
     def singles(self) -> "SingleAnswers":
@@ -84,6 +102,8 @@ class Interpolator:
 
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
         """A quantity such as a position or a clock (m, s), with `fewer` points a window."""
+        if shape_of(quantity):
+            self._tally_coarse(query, missing)
         small = query.small if query.paired else query.size <= _SMALL_GRID
         if small and not fewer:
             return one_by_one(query, quantity, self.singles.answer, missing)
@@ -98,4 +118,5 @@ class Interpolator:
         tallies = [Missing() for _ in quantities]
         results = [self.answer(query, *pair) for pair in zip(quantities, tallies, strict=True)]
         missing.merge_worst(tallies)
+        missing.doubted.merge_worst([tally.doubted for tally in tallies])
         return results

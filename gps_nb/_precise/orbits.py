@@ -112,13 +112,17 @@ class PreciseOrbits(_Tabulated):
 
         It grows in the first and last intervals of a run, where the window cannot be centred.
         """
-        rougher = self._interpolator.answer(Query(sat, t, paired), "position", Missing(), fewer=1)
-        return length(self.position(sat, t, paired=paired) - rougher)[()]
+        query, missing = Query(sat, t, paired), Missing()
+        rougher = self._interpolator.answer(query, "position", Missing(), fewer=1)
+        best = self._interpolator.answer(query, "position", missing)
+        missing.doubted = Missing()  # the caller is asking how coarse it is
+        missing.warn(query.size)
+        return length(best - rougher)[()]
 
     def _answer(self, quantity: str, sat: SatLike, t: TimeLike, paired: bool) -> Floats:
         if type(sat) in ONE_SATELLITE and isinstance(t, ONE_TIME):
             value = self._interpolator.singles.answer(quantity, sat, nanoseconds(t))
-            if type(value) is tuple:
+            if type(value) is tuple and not self._interpolator.coarseness_of(sat):
                 return np.array(value)
             if type(value) is float:
                 return np.float64(value)  # type: ignore[return-value]
