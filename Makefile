@@ -5,6 +5,7 @@ LOWEST := .venv-lowest
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) --constraint constraints.txt
 PYTEST := -m pytest --quiet --numprocesses auto --dist worksteal
+TESTING := GPS_NB_OFFLINE=1 OPENBLAS_NUM_THREADS=1 # each core has a worker already
 REQUIREMENTS := settings.ini pyproject.toml constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
@@ -14,12 +15,12 @@ demo: .venv/has-base
 	$(BIN)/gps-nb example --plot g21.png
 
 test: .venv/has-all
-	GPS_NB_OFFLINE=1 $(BIN)/python $(PYTEST)
+	$(TESTING) $(BIN)/python $(PYTEST)
 
 # The product's tests, on the lowest versions that settings.ini allows. Those need Python 3.11.
 TESTS = $$($(LOWEST)/bin/python -m tools.versions tests)
 test-lowest: $(LOWEST)/has-all
-	GPS_NB_OFFLINE=1 $(LOWEST)/bin/python $(PYTEST) $(TESTS)
+	$(TESTING) $(LOWEST)/bin/python $(PYTEST) $(TESTS)
 
 lab: .venv/has-all
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/book/00_overview.ipynb

@@ -12,6 +12,7 @@ from tools.notebooks import ROOT
 
 __all__ = ["browser", "page"]  # the fixtures
 
+THEME_SCRIPTS = re.compile(r"/(fontawesome|searchindex)\.js")  # 2 MB, of icons and for searching
 INSPECT = """async () => {
   if (window.MathJax) await MathJax.startup.promise;
   document.querySelectorAll("details").forEach(fold => fold.open = true);
@@ -41,6 +42,9 @@ def test_every_page_of_the_site(page, tmp_path):
     page.on("requestfailed", lambda request: failures.append(request.url))
     for path in sorted((tmp_path / "site").rglob("*.html")):
         if "_static" not in path.parts:
+            page.unroute(THEME_SCRIPTS)
+            if "library" in path.parts:  # most of the pages, and the others try these scripts
+                page.route(THEME_SCRIPTS, lambda route: route.fulfill(body=""))
             page.goto(path.as_uri())
             page.add_style_tag(content="* { transition: none !important }")  # measure at rest
             found[path.as_uri()] = facts = page.evaluate(INSPECT)

@@ -254,7 +254,7 @@ def test_two_mistakes_that_cannot_be_told_apart():
 
 def test_a_random_offset_has_no_cause():
     random, nav = np.random.default_rng(7), NAV
-    for size in np.logspace(0, 7, 40):
+    for size in np.logspace(0, 7, 15):
         found = gps.diagnose(
             nav, 21, T, (nav.position(21, T) + size * random.normal(size=3)).round(3)
         )

@@ -44,7 +44,7 @@ def test_a_clock_of_zeros_in_a_received_record():
     assert read_nav(rinex(list(nav)), screen=False).clock("G21", NOON) == 0
 
 
-@pytest.mark.parametrize(("name", "factor"), [("af0", 1e3), ("af1", 1e6), ("tgd", 1e9)])
+@pytest.mark.parametrize(("name", "factor"), [("af0", 100), ("af1", 1e6), ("tgd", 1e9)])
 def test_a_term_in_the_wrong_unit(name, factor):
     wrong = replace(G21, **{name: getattr(G21, name) * factor})
     assert name in clock_warnings(gps.BroadcastOrbits([wrong]), "G21", NOON)[0]

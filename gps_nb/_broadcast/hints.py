@@ -53,7 +53,7 @@ def _slips_of_units() -> Iterator[_Slip]:
         (lambda x: x * 2.0**-19, "is the raw count: multiply it by its scale factor, 2^-19"),
     ):
         yield _converted(("sqrt_a",), convert, f"sqrt_a {words}")
-    yield _converted(("af0",), lambda x: x * 1e-6, "af0 is in microseconds, not seconds")
+    yield _converted(("af0",), lambda x: x * 1e-6, "af0 is in ms or µs, not seconds")
     unscaled = "e is the raw count: multiply it by its scale factor, 2^-33"
     yield _converted(("e",), lambda x: np.where(x > 1, x * 2.0**-33, x), unscaled)
     for which, names in {
