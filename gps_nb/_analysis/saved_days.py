@@ -44,8 +44,6 @@ def settings_of(
     message: Any = checked.message
     if message and ":" in message:
         message = dict(part.split(":") for part in message.split(","))
-    # A whole number stays one: 60 and 60.0 name different folders, and users have both.
-    max_age = choice.max_age if type(choice.max_age) is int else checked.max_age
     settings: Settings = {
         "antex": identity_of(antex) if isinstance(antex, Antennas) else antex,
         "offsets": offsets,
@@ -54,7 +52,7 @@ def settings_of(
         "choice": {
             "select": choice.select,
             "message": message,
-            "max_age": max_age,
+            "max_age": checked.max_age,
             "check_health": choice.check_health,
         },
     }
