@@ -153,7 +153,7 @@ def test_a_task_left_waiting_does_not_silence_later_warnings(archive, monkeypatc
         waiting.wait(FOREVER)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(many_days, "fetch", fetch)
+    monkeypatch.setattr(many_days, "fetch_with_notes", fetch)
     monkeypatch.setattr(many_days, "wait", interrupted)
     monkeypatch.setattr("gps_nb._analysis.workers._GRACE", 0)
     before = list(warnings.filters)

@@ -33,7 +33,7 @@ def run(**options):
 
 def as_released(span, saved):
     """Leaves the day without the keys that version 0.1.0 did not write."""
-    later = {"final", "file_notes", "file_warnings", "note_kinds"}
+    later = {"final", "file_notes", "file_warnings", "file_lacks", "note_kinds"}
     old = {key: value for key, value in saved.items() if key not in later}
     (span.folder / f"{DATE}.json").write_text(json.dumps(old))
 
@@ -57,6 +57,18 @@ def test_a_day_of_second_best_files_says_so_and_is_redone(files, lack, released)
     span, saved, warned = run()
     assert MIXED in saved["inputs"] and span.summary().loc["G", "n"] == 288
     assert not warned and len(span.notes) == 2
+
+
+def test_a_day_without_the_key_of_its_lacks_says_the_same(files, tmp_path):
+    files[GPS_ALONE] = files.pop(MIXED)
+    span, saved, warned = run()
+    del saved["file_lacks"]
+    (span.folder / f"{DATE}.json").write_text(json.dumps(saved))
+    next(tmp_path.rglob(GPS_ALONE)).unlink()
+    files.clear()
+    again, kept, warned_again = run()
+    assert (again.notes, again.file_notes) == (span.notes, span.file_notes)
+    assert (kept, warned_again) == (saved, warned)
 
 
 def test_a_day_is_not_computed_again_from_the_same_files(files, monkeypatch):

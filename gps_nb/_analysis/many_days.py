@@ -45,18 +45,18 @@ from .statistics import GROUPINGS, Totals, check_grouping, summary_table
 from .workers import Threads
 from .._broadcast.choice import Choice, Messages
 from .._core.arrays import Duration
-from gps_nb._core.errors import (
-    DataUnavailableError,
-    FormatError,
-    counted,
-    silenced,
-    some,
-    warn,
-)
+from .._core.errors import DataUnavailableError, FormatError, counted, silenced, some, warn
 from .._core.query import SatLike
 from .._core.selection import selection_terms
 from .._core.time_input import TimeLike
-from .._data.fetch import DayFiles, Trouble, antex_with_notes, as_date, fetch, system_names
+from gps_nb._data.fetch import (
+    DayFiles,
+    FileNote,
+    antex_with_notes,
+    as_date,
+    fetch_with_notes,
+    system_names,
+)
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.sp3_reader import read_sp3
@@ -66,16 +66,23 @@ from .._precise.antennas import Antennas
 __all__ = ['files_to_compare', 'lack_of_selection', 'SpanComparison', 'compare_days']
 
 # %% ../../nbs/library/analysis/many_days.ipynb #f35d0097
-def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFiles:
-    """As `fetch`, but with the usual files in place of those for a message that cannot be had."""
+def _files_with_notes(
+    date: TimeLike, message: Messages, **options: Any
+) -> tuple[DayFiles, list[FileNote]]:
     try:
-        return fetch(date, message=message, **options)
+        return fetch_with_notes(date, message=message, **options)
     except DataUnavailableError as error:
         if message is None:
             raise
-        files = fetch(date, **options)
-        note = f"{files.nav.name} and its orbits may not serve the message asked for; {error}"
-        return replace(files, notes=(Trouble(note), *files.notes), final=False)
+        files, notes = fetch_with_notes(date, message=None, **options)
+        lack = "and its orbits may not serve the message asked for"
+        note = FileNote(f"{files.nav.name} {lack}; {error}", True, f"the navigation file {lack}")
+        return replace(files, notes=(note.text, *files.notes), final=False), [note, *notes]
+
+
+def files_to_compare(date: TimeLike, message: Messages, **options: Any) -> DayFiles:
+    """As `fetch`, but with the usual files in place of those for a message that cannot be had."""
+    return _files_with_notes(date, message, **options)[0]
 
 # %% ../../nbs/library/analysis/many_days.ipynb #3d2e90eb
 def lack_of_selection(
@@ -109,18 +116,19 @@ def _compare_day(
     """Fetch and compare one day. `antex` is antennas, "auto" or None."""
     choice = Choice(**settings["choice"])
     try:
-        files = files_to_compare(
+        files, notes = _files_with_notes(
             date, product=settings["product"], message=choice.message, **download
         )
         sp3 = read_sp3(files.sp3, screen=settings["screen"])
         inputs = checksums([files.nav, files.sp3])
         if isinstance(antex, str):
-            model, notes = antex_with_notes(sp3.antenna_model, **download)
-            files = replace(files, notes=(*files.notes, *notes), final=files.final and not notes)
+            model, on_model = antex_with_notes(sp3.antenna_model, **download)
+            notes += on_model
+            files = replace(files, final=files.final and not on_model)
             inputs |= checksums([model])
             antex = _read_antex_once(model, inputs[model.name])
         if saved and not has_old_meaning(saved) and saved["inputs"] == inputs:
-            return saved | standing_of(files)
+            return saved | standing_of(files, notes)
         nav = read_nav(files.nav, screen=settings["screen"])
     except (DataUnavailableError, FormatError) as error:
         return str(error)
@@ -131,7 +139,7 @@ def _compare_day(
         return lack or "no satellite has both orbits at any time"
     faults = [*nav.report.damaged, *sp3.report.damaged, *sp3.report.screened]
     found.notes.extend(Note(Kind.DAMAGED, f"Damaged: {fault}") for fault in faults[:_FAULTS_NOTED])
-    return day_of(found, files, inputs, settings)
+    return day_of(found, files, notes, inputs, settings)
 
 # %% ../../nbs/library/analysis/many_days.ipynb #fe0e39ba
 class _Started(NamedTuple):
@@ -200,6 +208,7 @@ class SpanComparison:
         self.file_notes: dict[dt.date, list[str]] = {}
         self._totals: dict[str, dict[str, Totals]] = {by: {} for by in GROUPINGS}
         self._noted_on: dict[Note, list[str]] = {}
+        self._file_warnings: list[list[str]] = []  # of each day that has any
 
     def summary(self, by: str = "system") -> pd.DataFrame:
         """As `Comparison.summary`, but that percentiles are good to 0.5%."""
@@ -224,19 +233,6 @@ class SpanComparison:
     def __repr__(self) -> str:
         return repr(self.summary())
 
-# %% ../../nbs/library/analysis/many_days.ipynb #1639574a
-def _lacks(day: Day) -> list[Note]:
-    """What a day's files lack, in words that fit any day."""
-    nav, sp3 = [*day["inputs"], None, None][:2]
-    lacks = []
-    for note in file_notes_of(day):
-        name, _, lack = note.partition(";")[0].partition(" ")
-        if name == nav and (isinstance(note, Trouble) or not lack.startswith("lacks")):
-            lacks.append(Note("nav_lacks", f"the navigation file {lack}"))
-        elif name == sp3 and not lack.startswith("has nothing for"):
-            lacks.append(Note("sp3_lacks", f"the SP3 file {lack}"))
-    return lacks
-
 # %% ../../nbs/library/analysis/many_days.ipynb #abf3782c
 def _add(span: SpanComparison, date: dt.date, outcome: _Outcome) -> None:
     if isinstance(outcome, str):
@@ -247,8 +243,11 @@ def _add(span: SpanComparison, date: dt.date, outcome: _Outcome) -> None:
         for key, totals in groups.items():
             span._totals[by].setdefault(key, Totals()).add(Totals(**totals))
     if file_notes := file_notes_of(outcome):
-        span.file_notes[date] = file_notes
-    for note in for_a_span(notes_of(outcome)) + _lacks(outcome):
+        span.file_notes[date] = [note.text for note in file_notes]
+    if warned := [note.text for note in file_notes if note.warns]:
+        span._file_warnings.append(warned)
+    lacks = [Note(Kind.FILES_LACKING, note.lack) for note in file_notes if note.lack]
+    for note in for_a_span(notes_of(outcome)) + lacks:
         span._noted_on.setdefault(note, []).append(str(date))
 
 
@@ -270,8 +269,7 @@ def _notes(span: SpanComparison) -> list[Note]:
 
 def _warn(span: SpanComparison) -> None:
     sentences = []
-    by_day = ([n for n in notes if isinstance(n, Trouble)] for notes in span.file_notes.values())
-    if troubled := list(filter(None, by_day)):
+    if troubled := span._file_warnings:
         days = counted(len(troubled), "day")
         sentences.append(f"a second-best file on {days}: {'; '.join(troubled[0])}")
     sentences += troubles(_notes(span))

@@ -29,6 +29,7 @@ class Kind(StrEnum):
     DOUBTED = "doubted"
     OUTLIERS = "outliers"
     DAMAGED = "damaged"
+    FILES_LACKING = "files_lacking"
     DAYS = "days"
     DAYS_MISSING = "days_missing"
 

@@ -26,7 +26,7 @@ from .._core.errors import FormatError
 from .._core.query import SatLike
 from .._core.selection import selection_terms
 from .._data.contents import too_few
-from .._data.fetch import DayFiles, Trouble
+from .._data.fetch import DayFiles, FileNote
 from .._data.folders import cache_folder
 from .._formats.saving import save
 from .._precise.antennas import Antennas, identity_of
@@ -77,17 +77,21 @@ def checksums(paths: Iterable[Path]) -> dict[str, str]:
     return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
 
 
-def standing_of(files: DayFiles) -> Day:
+def standing_of(files: DayFiles, notes: list[FileNote]) -> Day:
     """The keys that say how good a day's files are. They may change though the files do not."""
     return {
         "product": files.product,
         "final": files.final,
-        "file_notes": [str(note) for note in files.notes],
-        "file_warnings": [str(note) for note in files.notes if isinstance(note, Trouble)],
+        "file_notes": [note.text for note in notes],
+        "file_warnings": [note.text for note in notes if note.warns],
+        "file_lacks": {note.text: note.lack for note in notes if note.lack},
     }
 
 
-def day_of(found: Measurement, files: DayFiles, inputs: dict[str, str], settings: Settings) -> Day:
+def day_of(
+    found: Measurement, files: DayFiles, file_notes: list[FileNote], inputs: dict[str, str],
+    settings: Settings,
+) -> Day:  # fmt: skip
     """A day's comparison as it is saved. `inputs` are the `checksums` of what was fetched."""
     return {
         "format": _FORMAT,
@@ -95,7 +99,7 @@ def day_of(found: Measurement, files: DayFiles, inputs: dict[str, str], settings
         "gps_nb": __version__,
         "date": str(files.date),
         "settings": settings,
-        **standing_of(files),
+        **standing_of(files, file_notes),
         "inputs": inputs,
         "notes": [note.text for note in found.notes],
         "note_kinds": [str(note.kind) for note in found.notes],
@@ -191,11 +195,13 @@ def is_settled(day: Day) -> bool:
 _UNTIL = "it serves until its files can be had again"
 
 
-def file_notes_of(day: Day) -> list[str]:
+def file_notes_of(day: Day) -> list[FileNote]:
     """What a day's files lack, or what is in doubt in a day that version 0.1.0 saved."""
     if "final" in day:
         warned = day.get("file_warnings", [])
-        return [Trouble(note) if note in warned else note for note in day.get("file_notes", [])]
+        lacks = day["file_lacks"] if "file_lacks" in day else _lacks_in_words(day)
+        texts = day.get("file_notes", [])
+        return [FileNote(text, text in warned, lacks.get(text, "")) for text in texts]
     choice, doubts = day["settings"]["choice"], {}
     if choice["max_age"] is not None:
         doubts["when max_age changed which record was chosen"] = "E" in day["totals"]["system"]
@@ -204,11 +210,10 @@ def file_notes_of(day: Day) -> list[str]:
         doubts["when a message left out the systems that do not send it"] = not gps_alone
     if not doubts and not _final_in_0_1_0(day):
         doubts["from files that may have lacked systems or hours"] = False
-    notes = []
-    for doubt, alarming in doubts.items():
-        note = f"{day['date']} was saved by version 0.1.0, {doubt}; {_UNTIL}"
-        notes.append(Trouble(note) if alarming else note)
-    return notes
+    return [
+        FileNote(f"{day['date']} was saved by version 0.1.0, {doubt}; {_UNTIL}", alarming)
+        for doubt, alarming in doubts.items()
+    ]
 
 # %% ../../nbs/library/analysis/saved_days.ipynb #2a8198f8
 _LEAST_FOR_FINAL = 0.9  # of the rapid day's content
@@ -257,3 +262,15 @@ def notes_of(day: Day) -> list[Note]:
     """A day's notes with their kinds, whichever version saved it."""
     kinds = day["note_kinds"] if "note_kinds" in day else map(_kind_in_0_1_0, day["notes"])
     return list(map(Note, kinds, day["notes"]))
+
+# %% ../../nbs/library/analysis/saved_days.ipynb #eae5cba1
+def _lacks_in_words(day: Day) -> dict[str, str]:
+    nav, sp3 = [*day["inputs"], None, None][:2]
+    warned, lacks = day.get("file_warnings", []), {}
+    for text in day.get("file_notes", []):
+        name, _, lack = text.partition(";")[0].partition(" ")
+        if name == nav and (text in warned or not lack.startswith("lacks")):
+            lacks[text] = f"the navigation file {lack}"
+        elif name == sp3 and not lack.startswith("has nothing for"):
+            lacks[text] = f"the SP3 file {lack}"
+    return lacks

@@ -109,6 +109,7 @@ class Contents(NamedTuple):
     flaw: str = ""  # why it is of no use
     scarce: frozenset[str] = frozenset()  # the systems of which a mixed file would have more
     satellites_lacking: int = 0  # of those systems
+    empty_hours: bool = False  # whether it has a gap in all systems at once
 
 
 def _clock(minutes: int) -> str:
@@ -145,4 +146,6 @@ def contents(product: str, day: dt.date, source: Path | bytes) -> Contents:
     minutes = max(sum(last - first for first, last in some) for some in gaps.values())
     words = ", ".join(f"{what} for {_in_words(some)}" for what, some in gaps.items() if some)
     short = too_few(product, day, found.satellites)
-    return Contents(frozenset(letters), minutes, words, "", frozenset(short), sum(short.values()))
+    return Contents(
+        frozenset(letters), minutes, words, "", frozenset(short), sum(short.values()), bool(common)
+    )

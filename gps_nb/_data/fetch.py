@@ -10,6 +10,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from .._broadcast.choice import Messages
 from .._core.errors import DataUnavailableError, warn
@@ -22,7 +23,8 @@ from .contents import Contents
 from .search import Found, Search, best_file
 
 # %% auto #0
-__all__ = ['as_date', 'Trouble', 'system_names', 'fetch_nav', 'DayFiles', 'fetch', 'antex_with_notes', 'fetch_antex']
+__all__ = ['as_date', 'FileNote', 'system_names', 'fetch_nav', 'DayFiles', 'fetch_with_notes', 'fetch', 'antex_with_notes',
+           'fetch_antex']
 
 # %% ../../nbs/library/data/fetch.ipynb #cf335653
 def as_date(t: TimeLike) -> dt.date:
@@ -45,16 +47,20 @@ def _when_to_expect(products: Sequence[str], day: dt.date, now: dt.datetime) -> 
     return f". Not yet published: expect {' and '.join(due)}" if due else ""
 
 # %% ../../nbs/library/data/fetch.ipynb #f46bc9e3
-class Trouble(str):
-    """A note that deserves a warning."""
+class FileNote(NamedTuple):
+    """A sentence on a day's files, and whether it deserves a warning."""
+
+    text: str
+    warns: bool = False
+    lack: str = ""  # what a span repeats of it, in words that fit any day
 
 
-def _warn_of(notes: list[str]) -> None:
+def _warn_of(notes: list[FileNote]) -> None:
     for note in notes:
-        if isinstance(note, Trouble):
-            warn(note)
+        if note.warns:
+            warn(note.text)
 
-
+# %% ../../nbs/library/data/fetch.ipynb #f418d7f5
 def system_names(systems: Collection[str]) -> str:
     """The systems of these letters, in words."""
     return ", ".join(system_name(letter) for letter in SYSTEMS if letter in systems)
@@ -74,7 +80,7 @@ def _why_no_better(found: Found) -> str:
     return f"; a better file will be asked for again next time ({found.cause})"
 
 
-def _notes(found: Found, too_few: str, alarming: bool) -> list[str]:
+def _notes(found: Found, too_few: str, alarming: bool, role: str) -> list[FileNote]:
     """The note on a file, if any. `too_few` says which systems it lacks, if it is not mixed."""
     held = found.held.contents
     spoilt = bool(held.flaw) and not found.own  # of the user's file, its reader will say so
@@ -87,14 +93,15 @@ def _notes(found: Found, too_few: str, alarming: bool) -> list[str]:
         lacks.append(too_few)
     if not lacks:
         return []
-    note = f"{found.held.path.name} {' and '.join(lacks)}{_why_no_better(found)}"
-    return [Trouble(note) if spoilt or alarming else note]
+    lack = " and ".join(lacks)
+    text = f"{found.held.path.name} {lack}{_why_no_better(found)}"
+    return [FileNote(text, spoilt or alarming, f"{role} {lack}" if role else "")]
 
 # %% ../../nbs/library/data/fetch.ipynb #c93c0e5c
 def _broadcast(
     search: Search, day: dt.date, wanted: list[Candidate], now: dt.datetime,
     unneeded: frozenset[str] = frozenset(),
-) -> tuple[Found, list[str]]:  # fmt: skip
+) -> tuple[Found, list[FileNote]]:  # fmt: skip
     """A day's navigation file, with its notes. The `unneeded` systems have no precise orbits."""
     found = best_file(search, "nav", day, wanted, now)
     if found is None:
@@ -103,7 +110,9 @@ def _broadcast(
     held = found.held.contents
     too_few = f"holds {system_names(held.systems)} only" if fallback else ""
     missed = not found.own and (fallback or bool(held.scarce - unneeded))
-    return found, _notes(found, too_few, alarming=missed or bool(held.gaps))
+    alarming = missed or bool(held.gaps)
+    role = "" if found.held.thin and not alarming else "the navigation file"
+    return found, _notes(found, too_few, alarming, role)
 
 
 def fetch_nav(
@@ -162,6 +171,39 @@ class DayFiles:
     final: bool = field(default=True, compare=False)
 
 
+def fetch_with_notes(
+    date: TimeLike, product: str | None, message: Messages, mirrors: Sequence[str] | None,
+    timeout: float, progress: bool = True,
+) -> tuple[DayFiles, list[FileNote]]:  # fmt: skip
+    """As `fetch`, with the notes in full."""
+    if product not in (None, "final", "rapid", "ultra"):
+        raise ValueError(f"product must be 'final', 'rapid' or 'ultra', not {product!r}")
+    day, now, search = as_date(date), dt.datetime.now(dt.UTC), Search(timeout, progress)
+    mirrors = checked_mirrors(mirrors)
+    products = [product] if product else ["final", "rapid"]
+    wanted = {kind: candidates(kind, day, mirrors, message) for kind in products}
+    kind, sp3 = _precise(search, day, wanted, now)
+    fault_of_first = search.fault(wanted[products[0]])
+    search.failures.clear()  # they would not explain a missing broadcast file
+    orbits = sp3.held.contents
+    unneeded = orbits.scarce | (_IN_MIXED_ORBITS - orbits.systems)
+    nav, notes = _broadcast(search, day, candidates("nav", day, mirrors, message), now, unneeded)
+
+    lacking = (nav.held.contents.systems & _IN_MIXED_ORBITS) - orbits.systems
+    too_few = f"has no orbits of {system_names(lacking)}" if lacking and not sp3.held.mixed else ""
+    role = "" if orbits.empty_hours else "the SP3 file"
+    notes += _notes(sp3, too_few, sp3.by_fault, role)
+    if kind != products[0]:
+        text = "the orbits are rapid ones, since no final ones could be had"
+        if fault_of_first:
+            text += f"; they will be asked for again next time ({fault_of_first})"
+        notes.append(FileNote(text, warns=bool(fault_of_first)))
+    _warn_of(notes)
+    final = nav.final and sp3.final and kind == products[0]
+    texts = tuple(note.text for note in notes)
+    return DayFiles(day, nav.held.path, sp3.held.path, kind, texts, final), notes
+
+# %% ../../nbs/library/data/fetch.ipynb #71036fee
 def fetch(
     date: TimeLike,
     *,
@@ -179,42 +221,21 @@ def fetch(
     the longest silence, in seconds; a file may take 30 times as long. Warns if a fault left a file
     second-best, and tries again next time. Raises `DataUnavailableError` with the reasons.
     """
-    if product not in (None, "final", "rapid", "ultra"):
-        raise ValueError(f"product must be 'final', 'rapid' or 'ultra', not {product!r}")
-    day, now, search = as_date(date), dt.datetime.now(dt.UTC), Search(timeout, progress)
-    mirrors = checked_mirrors(mirrors)
-    products = [product] if product else ["final", "rapid"]
-    wanted = {kind: candidates(kind, day, mirrors, message) for kind in products}
-    kind, sp3 = _precise(search, day, wanted, now)
-    fault_of_first = search.fault(wanted[products[0]])
-    search.failures.clear()  # they would not explain a missing broadcast file
-    orbits = sp3.held.contents
-    unneeded = orbits.scarce | (_IN_MIXED_ORBITS - orbits.systems)
-    nav, notes = _broadcast(search, day, candidates("nav", day, mirrors, message), now, unneeded)
-
-    lacking = (nav.held.contents.systems & _IN_MIXED_ORBITS) - orbits.systems
-    too_few = f"has no orbits of {system_names(lacking)}" if lacking and not sp3.held.mixed else ""
-    notes += _notes(sp3, too_few, alarming=sp3.by_fault)
-    if kind != products[0]:
-        note = "the orbits are rapid ones, since no final ones could be had"
-        if fault_of_first:
-            note = Trouble(f"{note}; they will be asked for again next time ({fault_of_first})")
-        notes.append(note)
-    _warn_of(notes)
-    final = nav.final and sp3.final and kind == products[0]
-    return DayFiles(day, nav.held.path, sp3.held.path, kind, tuple(notes), final)
+    return fetch_with_notes(date, product, message, mirrors, timeout, progress)[0]
 
 # %% ../../nbs/library/data/fetch.ipynb #9c512c5d
 def antex_with_notes(
     model: str, mirrors: Sequence[str] | None, timeout: float, progress: bool
-) -> tuple[Path, list[str]]:
-    """As `fetch_antex`, but that its warning is returned."""
+) -> tuple[Path, list[FileNote]]:
+    """As `fetch_antex`, with a note of what it warns of."""
     if not re.fullmatch(r"IGS\d\d(_\d{4})?", model, re.IGNORECASE | re.ASCII):
         raise DataUnavailableError(
             f"the orbits name no one IGS antenna model ({model!r}): give a file"
         )
     path, trouble = antenna_file(Search(timeout, progress), model, mirrors)
-    return path, [Trouble(trouble)] if trouble else []
+    notes = [FileNote(trouble, warns=True)] if trouble else []
+    _warn_of(notes)
+    return path, notes
 
 
 def fetch_antex(
@@ -225,6 +246,4 @@ def fetch_antex(
     Failing that release, it is the family's current file, which is renewed after a week or when
     a later release is asked for. Warns if a fault leaves a second-best file.
     """
-    path, notes = antex_with_notes(model, mirrors, timeout, progress)
-    _warn_of(notes)
-    return path
+    return antex_with_notes(model, mirrors, timeout, progress)[0]
