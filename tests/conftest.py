@@ -38,5 +38,6 @@ def archive(tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(value))
     monkeypatch.setattr("gps_nb._data.downloads._PAUSE", 0)
     monkeypatch.setattr("gps_nb._data.contents._EXPECTED", [])  # made-up days have few satellites
+    monkeypatch.setattr("gps_nb._data.contents._VERDICTS", {})  # they depend on what is expected
     yield server
     server.close()

@@ -6,6 +6,7 @@ import os
 import time
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
@@ -162,6 +163,24 @@ def test_a_spoilt_cache_opens_offline_and_heals(archive, cache, monkeypatch, nam
     assert (day.nav, day.final) == (cache / name, False) and not archive.requests
     monkeypatch.setenv("GPS_NB_DATA", str(cache.parent))  # that does not make it the user's own
     assert_heals(archive)
+
+
+@pytest.mark.parametrize("folder", ["own", "cache/v1/products"])
+def test_a_file_is_read_again_only_if_its_bytes_have_changed(cache, tmp_path, monkeypatch, folder):
+    monkeypatch.setenv("GPS_NB_OFFLINE", "1")
+    monkeypatch.setenv("GPS_NB_DATA", str(tmp_path / "own"))
+    (tmp_path / "own").mkdir()
+    path, whole = tmp_path / folder / MIXED, made_up.rinex(GPS)
+    path.write_bytes(whole)
+    gps.fetch_nav(DAY)
+    with mock.patch("gps_nb._data.contents.read_nav", side_effect=AssertionError):
+        assert gps.fetch_nav(DAY) == path
+    before = path.stat()
+    path.write_bytes(made_up.rinex(GPS[:2]).ljust(len(whole), b"\n"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    with pytest.warns(gps.OrbitWarning, match="nothing for 04:00 to 24:00"):
+        gps.fetch_nav(DAY)
+    assert list(path.parent.iterdir()) == [path]
 
 
 def test_a_cache_that_cannot_be_written_still_serves(archive, cache, monkeypatch):

@@ -7,6 +7,7 @@ __all__ = ['too_few', 'Contents', 'contents']
 
 # %% ../../nbs/library/data/contents.ipynb #62c434f1
 import datetime as dt
+import hashlib
 import io
 from collections import Counter
 from collections.abc import Iterable
@@ -21,8 +22,9 @@ from .._core.errors import FormatError, silenced
 from .._core.report import Report
 from .._core.systems import SYSTEMS, system_name
 from .._formats.nav_reader import read_nav
-from .._formats.opening import CUT_SHORT
+from .._formats.opening import CUT_SHORT, MAX_BYTES
 from .._formats.sp3_reader import read_sp3
+from .._formats.unpacking import read_stream
 from .._precise.orbits import PreciseOrbits, interpolator_of
 
 # %% ../../nbs/library/data/contents.ipynb #6391dfec
@@ -65,7 +67,7 @@ def _epochs(sp3: PreciseOrbits, day: dt.date) -> _Entries:
     return _Entries(sp3.report, satellites, times, times, ends, filled, by_system)
 
 
-def _entries(product: str, day: dt.date, source: Path | io.BytesIO) -> _Entries:
+def _entries(product: str, day: dt.date, source: io.BytesIO) -> _Entries:
     with silenced():
         if product != "nav":
             return _epochs(read_sp3(source, screen=False), day)
@@ -120,14 +122,8 @@ def _in_words(gaps: list[tuple[int, int]]) -> str:
     return " and ".join(f"{_clock(first)} to {_clock(last)}" for first, last in gaps)
 
 
-def contents(product: str, day: dt.date, source: Path | bytes) -> Contents:
-    """Judge a file of "nav" or of precise orbits."""
-    try:
-        found = _entries(product, day, io.BytesIO(source) if isinstance(source, bytes) else source)
-    except FormatError as error:
-        return Contents(flaw=error.cause)
-    except OSError as error:
-        return Contents(flaw=error.strerror or str(error))
+def _judged(product: str, day: dt.date, data: bytes) -> Contents:
+    found = _entries(product, day, io.BytesIO(data))
     if any(fault.reason.startswith(CUT_SHORT) for fault in found.report.damaged):
         return Contents(flaw=CUT_SHORT)
     on_the_day = (found.times >= 0) & (found.times < _DAY)
@@ -149,3 +145,28 @@ def contents(product: str, day: dt.date, source: Path | bytes) -> Contents:
     return Contents(
         frozenset(letters), minutes, words, "", frozenset(short), sum(short.values()), bool(common)
     )
+
+# %% ../../nbs/library/data/contents.ipynb #3d0bed3d
+_VERDICTS: dict[tuple[str, dt.date, bytes], Contents] = {}
+_MOST_VERDICTS = 10_000  # the files of over ten years, in some 10 MB
+
+
+def _bytes_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return read_stream(path.name, file, MAX_BYTES).data
+
+
+def contents(product: str, day: dt.date, source: Path | bytes) -> Contents:
+    """Judge a file of "nav" or of precise orbits."""
+    try:
+        data = source if isinstance(source, bytes) else _bytes_of(source)
+        key = product, day, hashlib.sha256(data).digest()
+        verdict = _VERDICTS.get(key) or _judged(product, day, data)
+    except FormatError as error:
+        return Contents(flaw=error.cause)
+    except OSError as error:
+        return Contents(flaw=error.strerror or str(error))
+    if len(_VERDICTS) >= _MOST_VERDICTS:
+        _VERDICTS.clear()
+    _VERDICTS[key] = verdict
+    return verdict
