@@ -155,13 +155,35 @@ def test_a_task_left_waiting_does_not_silence_later_warnings(archive, monkeypatc
 
     monkeypatch.setattr(many_days, "fetch_with_notes", fetch)
     monkeypatch.setattr(many_days, "wait", interrupted)
-    monkeypatch.setattr("gps_nb._analysis.workers._GRACE", 0)
     before = list(warnings.filters)
     with pytest.raises(KeyboardInterrupt):
         gps.compare_days(DAYS[0], DAYS[0])
     released.set()
     threads[0].join(FOREVER)
     assert not threads[0].is_alive() and warnings.filters == before
+
+
+@pytest.mark.parametrize("mood", ["stall", "trickle"])
+def test_no_download_carries_on_in_a_process_that_lives_on(archive, tmp_path, monkeypatch, mood):
+    """As in Jupyter."""
+    threads = set(threading.enumerate())
+
+    def interrupted(*_):
+        while not archive.requests:
+            time.sleep(0.005)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(many_days, "wait", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        gps.compare_days(DAYS[0], DAYS[0], mirrors=[archive.url(mood), archive.url()], timeout=600)
+    for thread in set(threading.enumerate()) - threads:
+        if not thread.daemon:  # the day's task, which must end though the server has not
+            thread.join(FOREVER)
+    assert not archive.trickled_to_the_end
+    archive.released.set()
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(FOREVER)
+    assert archive.requests.total() == 1 and not any(map(os.path.isfile, tmp_path.rglob("*")))
 
 
 def test_a_worker_does_not_import_from_the_users_folder(tmp_path, monkeypatch):

@@ -57,6 +57,7 @@ from gps_nb._data.fetch import (
     fetch_with_notes,
     system_names,
 )
+from .._data.stopping import stop_if_ordered
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.sp3_reader import read_sp3
@@ -119,6 +120,7 @@ def _compare_day(
         files, notes = _files_with_notes(
             date, product=settings["product"], message=choice.message, **download
         )
+        stop_if_ordered()
         sp3 = read_sp3(files.sp3, screen=settings["screen"])
         inputs = checksums([files.nav, files.sp3])
         if isinstance(antex, str):
@@ -132,8 +134,10 @@ def _compare_day(
         nav = read_nav(files.nav, screen=settings["screen"])
     except (DataUnavailableError, FormatError) as error:
         return str(error)
+    stop_if_ordered()
     times = sp3.epochs[sp3.epochs.astype("datetime64[D]") == date]
     found = measure(nav, sp3, antex, times, settings.get("satellites"), settings["offsets"], choice)
+    stop_if_ordered()
     if found.table.empty:
         lack = lack_of_selection(files, nav.satellites, sp3.satellites, settings.get("satellites"))
         return lack or "no satellite has both orbits at any time"

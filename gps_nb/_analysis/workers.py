@@ -6,69 +6,33 @@
 __all__ = ['Threads', 'serve', 'Processes']
 
 # %% ../../nbs/library/analysis/workers.ipynb #e0f11c12
-import ctypes
 import os
 import pickle
 import signal
 import subprocess
 import sys
-import threading
-import time
 import traceback
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
 from os import _exit
 from queue import SimpleQueue
 from typing import IO, Any
 
+from .._data.stopping import obey
+
 # %% ../../nbs/library/analysis/workers.ipynb #52101315
-_GRACE = 1.0  # s for which a stopped task may tidy up
-
-
-class Threads(Executor):
-    """At most `count` threads. `shutdown` cancels the tasks that wait, and stops those that run."""
+class Threads(ThreadPoolExecutor):
+    """At most `count` threads. Their block ends without a wait, and orders all tasks to stop."""
 
     def __init__(self, count: int) -> None:
-        self._count = count
-        self._tasks: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
-        self._threads: list[threading.Thread] = []
-        self._busy: set[int] = set()
-        self._stopping = False
+        self._order: Future[None] = Future()
+        super().__init__(count, initializer=obey, initargs=(self._order,))
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = Future()
-        self._tasks.put((future, partial(fn, *args, **kwargs)))
-        if len(self._threads) < self._count:
-            thread = threading.Thread(target=self._work, daemon=True)
-            thread.start()
-            self._threads.append(thread)
-        return future
-
-    def _work(self) -> None:
-        with suppress(SystemExit):
-            for future, task in iter(self._tasks.get, None):
-                self._busy.add(threading.get_ident())
-                if self._stopping:
-                    future.cancel()
-                if future.set_running_or_notify_cancel():
-                    try:
-                        future.set_result(task())
-                    except Exception as error:
-                        future.set_exception(error)
-                self._busy.remove(threading.get_ident())
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._stopping = True
-        for number in list(self._busy):
-            thread_id, exception = ctypes.c_ulong(number), ctypes.py_object(SystemExit)
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread_id, exception)
-        for _ in range(self._count):
-            self._tasks.put(None)
-        deadline = time.monotonic() + _GRACE
-        for thread in self._threads:
-            thread.join(max(deadline - time.monotonic(), 0))
+    def __exit__(self, *_: object) -> None:
+        self.shutdown(wait=False, cancel_futures=True)
+        self._order.set_result(None)
 
 # %% ../../nbs/library/analysis/workers.ipynb #4479c8a3
 def _answer(task: bytes, answers: IO[bytes]) -> None:
@@ -82,14 +46,20 @@ def _answer(task: bytes, answers: IO[bytes]) -> None:
     answers.flush()
 
 
+_GRACE = 1.0  # s for which a stopped task may finish its step
+
+
 def serve() -> None:
     """The life of a worker process."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    task = None
     with suppress(EOFError, pickle.UnpicklingError, SystemExit), Threads(1) as thread:
         while True:
             task = thread.submit(_answer, pickle.load(sys.stdin.buffer), answers)
             task.add_done_callback(_end_if_failed)
+    if task and task.running():
+        wait([task], _GRACE)
     _exit(0)
 
 
@@ -113,16 +83,19 @@ class Processes(Executor):
     """At most `count` processes, started as they are needed. `shutdown` ends them all."""
 
     def __init__(self, count: int) -> None:
-        self._talkers = Threads(count)
-        self._workers: dict[int, Any] = {}  # by the thread that talks to each
+        self._count = count
+        self._talkers = ThreadPoolExecutor(count)
+        self._workers: list[Any] = []
+        self._idle: SimpleQueue[Any] = SimpleQueue()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        if len(self._workers) < self._count:
+            self._workers.append(_start_worker())
+            self._idle.put(self._workers[-1])
         return self._talkers.submit(self._ask, pickle.dumps(partial(fn, *args, **kwargs)))
 
     def _ask(self, task: bytes) -> Any:
-        if threading.get_ident() not in self._workers:
-            self._workers[threading.get_ident()] = _start_worker()
-        worker = self._workers[threading.get_ident()]
+        worker = self._idle.get()
         try:
             pickle.dump(task, worker.stdin)
             worker.stdin.flush()
@@ -130,18 +103,20 @@ class Processes(Executor):
         except (EOFError, OSError, pickle.UnpicklingError):
             cause = "a worker process ended early; if memory ran out, use fewer at once"
             raise ChildProcessError(cause) from None
+        finally:
+            self._idle.put(worker)
         if error:
             raise error
         return result
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        for worker in list(self._workers.values()):
+        self._talkers.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
             with suppress(OSError):
                 worker.stdin.close()
-        self._talkers.shutdown()
-        for worker in list(self._workers.values()):
+        for worker in self._workers:
             with suppress(subprocess.TimeoutExpired):
-                worker.wait(_GRACE)
+                worker.wait(2 * _GRACE)  # longer than it gives its task
             worker.kill()
             worker.wait()
             worker.stdout.close()

@@ -11,7 +11,7 @@ import os
 import re
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import nullcontext
 from http import HTTPStatus
 from pathlib import Path
@@ -19,6 +19,7 @@ from threading import Thread
 from urllib.parse import unquote_to_bytes
 
 from .._core.errors import DataUnavailableError
+from .stopping import stop_if_ordered, stop_order
 from .._formats.opening import MAX_BYTES
 from .._formats.saving import write_whole
 
@@ -139,6 +140,7 @@ _TIMEOUTS_PER_FILE = 30  # a transfer that trickles is given up after so many ti
 
 def receive(url: str, timeout: float, progress: bool) -> bytes:
     """What an address holds. Raises DataUnavailableError with the cause."""
+    stop_if_ordered()
     seconds = timeout * _TIMEOUTS_PER_FILE
     transfer = _Transfer(url.rpartition("/")[2], seconds, progress)
     outcome: Future[bytes] = Future()
@@ -152,10 +154,11 @@ def receive(url: str, timeout: float, progress: bool) -> bytes:
     try:
         with nullcontext() if transfer.bar.disable else transfer.bar:  # old Rich prints a line
             Thread(target=work, daemon=True).start()
-            if not wait([outcome], seconds).done:
+            if not wait([outcome, stop_order()], seconds, FIRST_COMPLETED).done:
                 raise HostDown(_TOO_SLOW)
     finally:
         transfer.deadline = float("-inf")  # after Ctrl-C too, the thread is to stop
+    stop_if_ordered()
     return outcome.result()
 
 
@@ -165,5 +168,6 @@ def download(
     """Fetch `url` to `path`, unless `check` refuses the content by raising."""
     data = receive(url, timeout, progress)
     check(data)
+    stop_if_ordered()
     path.parent.mkdir(parents=True, exist_ok=True)
     write_whole(path, data)
