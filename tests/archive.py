@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import ncompress
@@ -16,6 +17,11 @@ from tests import made_up
 
 def day_files(date, rapid=False):
     """The names and contents of a made-up day, as the archives would have them."""
+    return dict(_made_once(date, rapid))  # a copy, since tests change it
+
+
+@cache
+def _made_once(date, rapid):
     noon = gps.time.to_gps(f"{date} 12:00")
     shift = (noon - made_up.NOON) / np.timedelta64(1, "s")
     week, second = gps.time.to_week(noon)

@@ -123,8 +123,8 @@ def test_a_bad_mirror_leaves_nothing_and_the_next_is_tried(archive, tmp_path, mo
 
 
 def test_a_stall_is_given_up(archive, tmp_path):
-    with pytest.raises(gps.DataUnavailableError, match=r"no answer within 0\.2 s"):
-        gps.fetch(DAY, mirrors=[archive.url("stall")], timeout=0.2)
+    with pytest.raises(gps.DataUnavailableError, match=r"no answer within 0\.05 s"):
+        gps.fetch(DAY, mirrors=[archive.url("stall")], timeout=0.05)
     assert cached(tmp_path) == [] and sum(archive.requests.values()) <= 3
 
 

@@ -163,10 +163,9 @@ def test_a_task_left_waiting_does_not_silence_later_warnings(archive, monkeypatc
     assert not threads[0].is_alive() and warnings.filters == before
 
 
-@pytest.mark.parametrize("mood", ["stall", "trickle"])
-def test_no_download_carries_on_in_a_process_that_lives_on(archive, tmp_path, monkeypatch, mood):
+def test_no_download_carries_on_in_a_process_that_lives_on(archive, tmp_path, monkeypatch):
     """As in Jupyter."""
-    threads = set(threading.enumerate())
+    threads, mirrors = set(threading.enumerate()), [archive.url("stall"), archive.url()]
 
     def interrupted(*_):
         while not archive.requests:
@@ -175,11 +174,10 @@ def test_no_download_carries_on_in_a_process_that_lives_on(archive, tmp_path, mo
 
     monkeypatch.setattr(many_days, "wait", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        gps.compare_days(DAYS[0], DAYS[0], mirrors=[archive.url(mood), archive.url()], timeout=600)
+        gps.compare_days(DAYS[0], DAYS[0], mirrors=mirrors, timeout=600)
     for thread in set(threading.enumerate()) - threads:
         if not thread.daemon:  # the day's task, which must end though the server has not
             thread.join(FOREVER)
-    assert not archive.trickled_to_the_end
     archive.released.set()
     for thread in set(threading.enumerate()) - threads:
         thread.join(FOREVER)

@@ -31,14 +31,20 @@ def run(folder, **options):
     return gps.compare_days(DAYS[0], DAYS[-1], folder=folder, **options)
 
 
-def test_every_executor_gives_the_same_table(days, tmp_path):
+def test_every_executor_gives_the_same_table_and_antennas_cross_to_a_process(days, tmp_path):
     with ThreadPoolExecutor(1) as serial:
         expected = run(tmp_path / "serial", executor=serial)
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+    path = tmp_path / "three.atx"
+    path.write_text(antex_text([(f"G0{k}", 2020, 1500, 1500) for k in (1, 2, 3)]))
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # a process is slow to start
         assert run(tmp_path / "pool", executor=pool).summary().equals(expected.summary())
+        span = gps.compare_days(DAYS[0], DAYS[0], gps.read_antex(path), executor=pool)
+    assert span.summary().loc["G", "sisre"] > 0
+    assert gps.compare_days(DAYS[0], DAYS[0], path).folder == span.folder
     with Client(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as client:
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None,
+        processes=False, protocol="tcp",  # tasks and results are still pickled and sent
+    ) as client:  # fmt: skip
         assert (
             run(tmp_path / "dask", executor=client.get_executor()).daily().equals(expected.daily())
         )
@@ -137,16 +143,6 @@ def test_troubles_are_warned_of_with_or_without_the_notes_kinds(archive, tmp_pat
     assert pickle.loads(pickle.dumps(span)).notes == span.notes
 
 
-def test_antennas_cross_to_another_process(archive, tmp_path):
-    archive.files |= day_files(DAYS[0])
-    path = tmp_path / "three.atx"
-    path.write_text(antex_text([(f"G0{k}", 2020, 1500, 1500) for k in (1, 2, 3)]))
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        span = gps.compare_days(DAYS[0], DAYS[0], gps.read_antex(path), executor=pool)
-    assert span.summary().loc["G", "sisre"] > 0
-    assert gps.compare_days(DAYS[0], DAYS[0], path).folder == span.folder
-
-
 def test_options_reach_each_day(days, tmp_path):
     span = run(tmp_path / "results", max_age=900)
     assert span.daily()["n"].tolist() == [3 * 35] * 4  # three epochs for each record but the first
@@ -207,7 +203,7 @@ def test_mirrors_reach_each_day(days):
 
 
 def test_another_runs_files_are_left_alone(days, tmp_path):
-    run(tmp_path / "results")
+    gps.compare_days(DAYS[0], DAYS[0], folder=tmp_path / "results")
     with pytest.raises(gps.FormatError, match="other settings"):
         run(tmp_path / "results", select="transmitted")
 

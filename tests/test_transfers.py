@@ -53,7 +53,7 @@ def test_a_server_that_speaks_no_tls_is_not_called_silent(archive):
 
 @pytest.mark.parametrize("mood", ["trickle", "trickle-header"])
 def test_a_trickle_ends_at_the_deadline(archive, tmp_path, monkeypatch, mood):
-    monkeypatch.setattr("gps_nb._data.downloads._TIMEOUTS_PER_FILE", 0.01)
+    monkeypatch.setattr("gps_nb._data.downloads._TIMEOUTS_PER_FILE", 0.005)
     with pytest.raises(gps.DataUnavailableError, match="too slow"):
         gps.fetch(DAY, mirrors=archive.url(mood), timeout=20)
     assert not archive.trickled_to_the_end and sum(archive.requests.values()) <= 1
@@ -77,7 +77,7 @@ def with_login(url, password="hunter2"):
 def test_no_error_or_log_shows_a_password(archive, caplog, capsys, call, mood):
     archive.files = day_files(DAY)
     caplog.set_level(logging.DEBUG)
-    what, timeout = "IGS20" if call is gps.fetch_antex else DAY, 0.05 if mood == "stall" else 30
+    what, timeout = "IGS20" if call is gps.fetch_antex else DAY, 0.02 if mood == "stall" else 30
     with pytest.raises(gps.DataUnavailableError, match=archive.url(mood)) as caught:
         call(what, mirrors=with_login(archive.url(mood)), timeout=timeout)
     assert "hunter2" not in everything_about(caught.value) + caplog.text + capsys.readouterr().err
