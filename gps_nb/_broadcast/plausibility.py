@@ -15,7 +15,7 @@ import numpy as np
 from .orbit_families import tests_of_orbit
 from .records import Records
 from .scale_factors import tests_of_message
-from .self_checks import Test, is_habit, tests_of_times
+from .self_checks import Test, is_habit, tests_of_times, toc_to_toe
 from .._core.arrays import length
 from .._orbit.local_frame import inertial_velocity
 
@@ -28,11 +28,19 @@ _LARGEST = {  # in metres, seconds and radians, of either sign
 }  # fmt: skip
 
 
+_NEARLY_FLAT = 0.05  # rad of inclination
+
+
 def _bounds_of_fields(records: Records) -> Iterator[Test]:
     yield Test(records["e"] < 0, ("e",), "e is {:.3g}, where 0 is the least", (records["e"],))
     for name, largest in _LARGEST.items():
         values = records[name]
-        if (failed := np.abs(values) > largest).any():
+        failed = np.abs(values) > largest
+        if name in ("delta_n", "omega_dot") and failed.any():
+            # A slight push swings the node of a flat orbit far, and delta_n makes up for that.
+            tilt = np.maximum(np.abs(records["i0"]), 1e-5)
+            failed &= np.abs(values) * tilt > largest * _NEARLY_FLAT
+        if failed.any():
             wording = f"{name} is {{:.3g}}, where no satellite's exceeds {largest:g}"
             yield Test(failed, (name,), wording, (values,))
 
@@ -65,7 +73,7 @@ _TOC_TO_TOE = 6  # hours
 
 
 def _last_bounds(records: Records) -> Iterator[Test]:
-    hours = np.abs(records.toe - records.toc) / 1e9 / 3600
+    hours = toc_to_toe(records) / 3600
     wording = "t_oe is {:.1f} h from the clock's epoch, so that t_oe and the date disagree"
     yield Test(hours > _TOC_TO_TOE, ("toe", "toc"), wording, (hours,))
     yield Test(~records.computable, (), "its numbers are out of all range")
