@@ -75,7 +75,7 @@ def _files_with_notes(
     except DataUnavailableError as error:
         if message is None:
             raise
-        files, notes = fetch_with_notes(date, message=None, **options)
+        files, notes = fetch_with_notes(date, **options)
         lack = "and its orbits may not serve the message asked for"
         note = FileNote(f"{files.nav.name} {lack}; {error}", True, f"the navigation file {lack}")
         return replace(files, notes=(note.text, *files.notes), final=False), [note, *notes]

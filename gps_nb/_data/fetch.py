@@ -172,8 +172,8 @@ class DayFiles:
 
 
 def fetch_with_notes(
-    date: TimeLike, product: str | None, message: Messages, mirrors: Sequence[str] | None,
-    timeout: float, progress: bool = True,
+    date: TimeLike, product: str | None = None, message: Messages = None,
+    mirrors: Sequence[str] | None = None, timeout: float = 30, progress: bool = True,
 ) -> tuple[DayFiles, list[FileNote]]:  # fmt: skip
     """As `fetch`, with the notes in full."""
     if product not in (None, "final", "rapid", "ultra"):
