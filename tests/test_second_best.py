@@ -290,3 +290,10 @@ def test_a_release_that_a_fault_kept_away_comes_later(archive):
         assert gps.fetch_antex("IGS20_2270").name == "igs20.atx"
     archive.moods = {}
     assert gps.fetch_antex("IGS20_2270").name == release
+
+
+def test_an_antex_of_another_family_is_not_kept(archive, tmp_path):
+    archive.files["igs20.atx"] = antennas("IGS14_2178")
+    with pytest.raises(gps.DataUnavailableError, match="IGS14_2178, which is another model"):
+        gps.fetch_antex("IGS20", progress=False)
+    assert not list(tmp_path.rglob("*.atx"))

@@ -8,6 +8,7 @@ __all__ = ['antenna_file']
 # %% ../../nbs/library/data/antenna_files.ipynb #d5ded9fc
 import io
 import os
+import re
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -29,11 +30,13 @@ def _week(model: str) -> int:
     return int(number) if number.isdecimal() else 0
 
 
-def _check(earliest: int, old_size: int, data: bytes) -> None:
+def _check(name: str, earliest: int, old_size: int, data: bytes) -> None:
     try:
         model = read_antex(io.BytesIO(data), strict=True).model
     except FormatError as error:
         raise DataUnavailableError(error.cause) from None
+    if re.match(r"IGS\d\d", model) and not name.upper().startswith(model[:5]):
+        raise DataUnavailableError(f"it is {model}, which is another model than its name says")
     if 0 < _week(model) < earliest:
         raise DataUnavailableError(f"it is {model}, which is older than the copy in the cache")
     if len(data) < _LEAST_SIZE * old_size:
@@ -41,7 +44,7 @@ def _check(earliest: int, old_size: int, data: bytes) -> None:
 
 
 def _downloaded(search: Search, file: Candidate, earliest: int = 0, old_size: int = 0) -> bool:
-    check = partial(_check, earliest, old_size)
+    check = partial(_check, file.name, earliest, old_size)
     return any(search.downloaded(url, file.name, check) for url in file.urls)
 
 # %% ../../nbs/library/data/antenna_files.ipynb #b43255a5
