@@ -203,6 +203,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'gps_nb/_analysis/observer.py')},
             'gps_nb._analysis.reference_points': { 'gps_nb._analysis.reference_points._tgd1': ( 'library/analysis/reference_points.html#_tgd1',
                                                                                                 'gps_nb/_analysis/reference_points.py'),
+                                                   'gps_nb._analysis.reference_points.doubts_on_unit': ( 'library/analysis/reference_points.html#doubts_on_unit',
+                                                                                                         'gps_nb/_analysis/reference_points.py'),
                                                    'gps_nb._analysis.reference_points.estimated_z': ( 'library/analysis/reference_points.html#estimated_z',
                                                                                                       'gps_nb/_analysis/reference_points.py'),
                                                    'gps_nb._analysis.reference_points.given_z': ( 'library/analysis/reference_points.html#given_z',

@@ -14,7 +14,7 @@ from .antenna_models import model_notes
 from .constellation import BroadcastZ, broadcast_z, in_both
 from .differences import OUTLIER, Gaps, Inputs
 from .notes import Kind, Note, troubles
-from .reference_points import Offsets
+from .reference_points import Offsets, doubts_on_unit
 from .tabulation import tabulate, with_plain_labels
 from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
@@ -143,6 +143,7 @@ def measure(
         notes = [Note(Kind.NO_ANTEX, text)]
     else:
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
+        notes += [Note(Kind.CENTRE_OF_MASS, doubt) for doubt in doubts_on_unit(offsets)]
         notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
     notes += _predicted(sp3) + _screened(nav.report, "record", names)
@@ -236,6 +237,6 @@ def compare(
     if found.table.empty:
         spans = ". ".join(repr(orbits).splitlines()[0] for orbits in (nav, sp3))
         warn(f"nothing to compare: no satellite has both orbits at any time. {spans}")
-    for trouble in troubles(found.notes):
+    for trouble in doubts_on_unit(offsets) + troubles(found.notes):
         warn(trouble)
     return Comparison(found.table, [printable(note.text) for note in found.notes], found.offsets)

@@ -26,7 +26,11 @@ def _offsets(text: str) -> str | dict[str, float]:
     if "=" not in text:
         return text
     pairs = [part.rpartition("=") for part in text.split(",")]
-    return {name.strip(): float(value) for name, _, value in pairs}
+    try:
+        return {name.strip(): float(value) for name, _, value in pairs}
+    except ValueError:
+        form = "numbers of metres, as in 'BLOCK IIF=1.2,E=0.8'"
+        raise ValueError(f"--offsets takes {form}, not {text!r}") from None
 
 # %% ../../nbs/library/cli/compare_command.ipynb #fc0b3a6d
 def _files_and_dates(
@@ -122,7 +126,7 @@ _Files = Annotated[
     list[str] | None,
     typer.Argument(help="Navigation, SP3 and ANTEX files (- is stdin); or a date, or two."),
 ]
-_Offsets = Annotated[str, typer.Option(help="estimated, antex, or 'BLOCK IIF=1.2,E=0.8'.")]
+_Offsets = Annotated[str, typer.Option(help="estimated, antex, or metres: 'BLOCK IIF=1.2,E=0.8'.")]
 
 # %% ../../nbs/library/cli/compare_command.ipynb #21084736
 def compare(

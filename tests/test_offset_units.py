@@ -1,0 +1,36 @@
+"""Antenna offsets that were given in the wrong unit."""
+
+import io
+
+import pytest
+
+import gps_nb as gps
+from tests import test_command
+
+run, day = test_command.run, test_command.day
+
+
+def compared(day, offsets):
+    return gps.compare(*day, gps.read_antex(io.StringIO(test_command.ANTEX)), offsets=offsets)
+
+
+@pytest.mark.parametrize("name, z", [("BLOCK IIF", 1160), ("G02", -1160.0), ("G", 21)])
+def test_millimetres_are_used_as_given_with_a_warning(day, name, z):
+    with pytest.warns(gps.OrbitWarning, match=f"millimetres.*{name}={z / 1000:g}") as caught:
+        result = compared(day, {name: z})
+    assert len(caught) == 1 and str(caught[0].message) in result.notes
+    assert name == "G02" or result.offsets["BLOCK IIF"] == z
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("z", [0, 1.16, -0.5, 20])
+def test_metres_are_quiet(day, z):
+    assert "millimetres" not in repr(compared(day, {"G": z}))
+
+
+def test_the_command_warns_too(run, day):
+    line = ["compare", "day.rnx", "day.sp3", "day.atx", "--offsets"]
+    status, _, err = run(*line, "BLOCK IIF=1160")
+    assert status == 0 and "warning: Offsets are metres" in err
+    status, _, err = run(*line, "BLOCK IIF=1160mm")
+    assert status == 1 and "'BLOCK IIF=1.2,E=0.8'" in err
