@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._analysis.observer import Orbits, evaluate, latitude_longitude, sight_lines
+from ._analysis.observer import evaluate, latitude_longitude, sight_lines
 from ._broadcast.choice import FLAGGED
 from ._core.arrays import Duration, Floats
 from ._core.query import Missing, Query, SatLike
@@ -20,6 +20,7 @@ from ._core.systems import EARTH_RADIUS, GPS_EARTH_RATE, system_name
 from ._core.time_input import TimeLike, read_times
 from ._data.coastline import coasts
 from ._drawing.style import SYSTEM_COLOURS, axes
+from ._formats.accepting import Orbits, require, satellites_of
 from ._orbit.model import turned_axes
 from ._orbit.signal import azimuth_elevation
 
@@ -28,10 +29,12 @@ __all__ = ['sky', 'ground_tracks', 'constellation']
 
 # %% ../nbs/library/plot.ipynb #9d2f29d5
 def _query(orbits: Orbits, t: TimeLike, satellites: SatLike | None) -> Query:
+    require(Orbits, orbits)
+    available = satellites_of(orbits)
     try:
-        names = orbits.satellites if satellites is None else Query(satellites, []).names
+        names = available if satellites is None else Query(satellites, []).names
     except ValueError:  # whole systems, such as "GE"
-        names = selected_satellites(satellites, orbits.satellites)
+        names = selected_satellites(satellites, available)
     return Query(names, read_times(t).ravel())
 
 

@@ -19,6 +19,7 @@ from .._diagnosis.jobs import job_of
 from .._diagnosis.reader_checks import check_reader
 from .._diagnosis.time_checks import check_choice, check_week
 from .._diagnosis.wording import run_on, steps_in_words, wrapped
+from .._formats.accepting import Broadcast, require
 
 # %% auto #0
 __all__ = ['Check', 'check']
@@ -91,6 +92,8 @@ def check(
     Arguments are floats (m, s, rad, GPS time), passed by the book's names. Results must be right to
     about 1 mm, and angles modulo 2π. The records are made up; `nav` adds up to 100 of a real file.
     """
+    if nav is not None:
+        require(Broadcast, nav, "nav")
     job = job_of(function, step)
     outcome = _AROUND.get(job.name, check_formulas)(function, job, cases_from(nav))
     name = getattr(function, "__name__", "")

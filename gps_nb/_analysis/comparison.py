@@ -25,6 +25,7 @@ from .._core.report import Report
 from .._core.selection import selected_satellites, selection_terms
 from .._core.systems import SYSTEMS, system_name
 from .._core.time_input import TimeLike, read_times, time_text
+from .._formats.accepting import Broadcast, require
 from .._formats.antex_reader import read_antex
 from .._formats.opening import Sources
 from .._precise.antennas import Antennas, columns_of
@@ -124,7 +125,7 @@ class Measurement(NamedTuple):
 
 
 def measure(
-    nav: BroadcastOrbits, sp3: PreciseOrbits, antennas: Antennas | None, times: TimeLike | None,
+    nav: Broadcast, sp3: PreciseOrbits, antennas: Antennas | None, times: TimeLike | None,
     satellites: SatLike | None, offsets: Offsets, choice: Choice,
 ) -> Measurement:  # fmt: skip
     """What `compare` computes, with notes that have their kinds."""
@@ -146,7 +147,9 @@ def measure(
         notes += [Note(Kind.CENTRE_OF_MASS, doubt) for doubt in doubts_on_unit(offsets)]
         notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
-    notes += _predicted(sp3) + _screened(nav.report, "record", names)
+    notes += _predicted(sp3)
+    if isinstance(nav, BroadcastOrbits):
+        notes += _screened(nav.report, "record", names)
     notes += _screened(sp3.report, "precise value", names) + _outliers(table)
     return Measurement(table, notes, z_by_block)
 
@@ -207,7 +210,7 @@ class Comparison:
 
 # %% ../../nbs/library/analysis/comparison.ipynb #d2ac6acd
 def compare(
-    nav: BroadcastOrbits,
+    nav: Broadcast,
     sp3: PreciseOrbits,
     antex: Antennas | Sources | None = None,
     *,
@@ -228,9 +231,10 @@ def compare(
     `satellites` are names or whole systems: "G05", "GE" or ["G", "E05"]. They and `times` pick
     rows and change none, since offsets and the clocks' datum come from the whole constellation.
     `select`, `message`, `max_age` and `check_health` choose the record, as for `BroadcastOrbits`.
+    `nav` may be a single record.
     """
-    if not (isinstance(nav, BroadcastOrbits) and isinstance(sp3, PreciseOrbits)):
-        raise TypeError("compare takes the results of read_nav and read_sp3, in that order")
+    require(Broadcast, nav)
+    require(PreciseOrbits, sp3, "the second argument")
     antennas = antex if antex is None or isinstance(antex, Antennas) else read_antex(antex)
     choice = Choice(select, message, max_age, check_health)
     found = measure(nav, sp3, antennas, times, satellites, offsets, choice)

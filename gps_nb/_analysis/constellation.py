@@ -16,6 +16,7 @@ from .reference_points import Offsets, estimated_z, given_z
 from .._broadcast.choice import Choice
 from .._core.arrays import Flags, Floats, Times, blocks, dot, length, unit
 from .._core.query import Query
+from .._formats.accepting import satellites_of
 from .._precise.antennas import columns_of
 
 # %% ../../nbs/library/analysis/constellation.ipynb #0f95a029
@@ -24,7 +25,7 @@ _ROWS_AT_ONCE = 1 << 16
 
 def in_both(inputs: Inputs) -> list[str]:
     """The sorted names of the satellites that both orbits have."""
-    return sorted(set(inputs.nav.satellites) & set(inputs.sp3.satellites))
+    return sorted(set(satellites_of(inputs.nav)) & set(inputs.sp3.satellites))
 
 
 def whole_systems(inputs: Inputs, names: list[str]) -> list[list[str]]:
@@ -72,7 +73,7 @@ def broadcast_z(inputs: Inputs, names: list[str], offsets: Offsets, choice: Choi
     antex_z = entries.offset[:, 2]
     nowhere = np.zeros(len(antex_z), bool)
     if isinstance(offsets, Mapping):
-        z = given_z(entries, offsets, inputs.nav.satellites)
+        z = given_z(entries, offsets, satellites_of(inputs.nav))
         return BroadcastZ(z, "given by the user, and otherwise the ANTEX's", nowhere)
     if offsets == "antex":
         return BroadcastZ(antex_z, "those of the ANTEX", nowhere)

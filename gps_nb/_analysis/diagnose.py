@@ -33,6 +33,7 @@ from .._diagnosis.running import Problem, position_in, problem_of
 from .._diagnosis.search import Evidence, Verdict, difference, fewest
 from .._diagnosis.trials import known_mistakes, motion
 from .._diagnosis.wording import TIME_STEPS, run_on, steps_in_words, wrapped
+from .._formats.accepting import Broadcast, require
 from .._orbit.local_frame import radial_along_cross
 
 # %% auto #0
@@ -237,6 +238,7 @@ def diagnose(
 
     Raises LookupError if there is no record to judge by. Options are as for `position`.
     """
+    require(Broadcast, nav)
     given = None if xyz is None else np.asarray(xyz, dtype=np.float64)
     if given is None and not values:
         raise ValueError("give your position as xyz, your intermediate values, or both")

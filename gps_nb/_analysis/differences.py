@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from .reference_points import NO_DELAY, to_precise_signals
 from .._broadcast.catalogue import Catalogue
 from .._broadcast.choice import Choice
-from .._broadcast.orbits import BroadcastOrbits, catalogue_of
+from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Flags, Floats, Integers, Names, groups, length
 from .._core.query import Missing, Query
 from .._core.systems import SPEED_OF_LIGHT
+from .._formats.accepting import Broadcast
 from .._orbit.local_frame import inertial_velocity, radial_along_cross
 from .._orbit.range_error import body_axes, range_error
 from .._precise.antennas import NO_ENTRY, Antennas, columns_of, entry_numbers
@@ -31,7 +32,7 @@ OUTLIER = 100.0  # m
 class Inputs(NamedTuple):
     """What is compared. Without an ANTEX file, `antennas` has no entries."""
 
-    nav: BroadcastOrbits
+    nav: Broadcast
     sp3: PreciseOrbits
     antennas: Antennas
 

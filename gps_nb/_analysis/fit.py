@@ -18,6 +18,7 @@ from .._core.report import TextDisplay
 from .._core.systems import STATE_VECTOR_SYSTEMS, SYSTEMS, satellite_name
 from .._core.time_input import TimeLike, nanoseconds, time_text
 from .._core.timescales import SECOND, duration, gps_to_scale, split_week
+from .._formats.accepting import require
 from .._orbit.fitting import fit_elements, starting_elements
 from .._orbit.model import PARAMETERS, Elements, keplerian_position
 from .._precise.orbits import PreciseOrbits, interpolator_of
@@ -94,6 +95,7 @@ def fit(
     are zero. The record describes the centre of mass. Its clock is a line through the precise
     clocks, or NaN if there are none. Raises ValueError unless the orbit covers the whole arc.
     """
+    require(PreciseOrbits, sp3)
     name = satellite_name(sat)
     letter = name[0]
     centre = np.datetime64(nanoseconds(toe), "ns")

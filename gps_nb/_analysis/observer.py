@@ -7,18 +7,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._broadcast.choice import Choice, Messages
-from .._broadcast.orbits import BroadcastOrbits, catalogue_of
+from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Duration, Flags, Floats, Integers, Times, length, unit
 from .._core.errors import counted
 from .._core.query import Missing, Query, SatLike
 from .._core.report import TextDisplay, aligned, as_html
 from .._core.time_input import TimeLike, read_times, time_text
+from .._formats.accepting import Orbits, require
 from .._orbit.signal import azimuth_elevation, cofactors, east_north_up, position_when_sent
 from .._precise.orbits import PreciseOrbits, interpolator_of
 
@@ -26,17 +27,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['Orbits', 'evaluate', 'geodetic', 'latitude_longitude', 'Dilution', 'LookAngles', 'sight_lines', 'look_angles']
+__all__ = ['evaluate', 'geodetic', 'latitude_longitude', 'Dilution', 'LookAngles', 'sight_lines', 'look_angles']
 
 # %% ../../nbs/library/analysis/observer.ipynb #f1c00427
-Orbits: TypeAlias = BroadcastOrbits | PreciseOrbits
-
-
 def evaluate(
     orbits: Orbits, query: Query, quantities: list[str], missing: Missing, choice: dict[str, Any]
 ) -> list[Floats]:
     """Several quantities of either kind of orbit, from one selection and with no warning."""
-    if isinstance(orbits, BroadcastOrbits):
+    if not isinstance(orbits, PreciseOrbits):
         return catalogue_of(orbits).evaluate(query, quantities, missing, Choice(**choice))
     if choice:
         raise TypeError(f"precise orbits have no records to choose: drop {', '.join(choice)}")
@@ -218,7 +216,9 @@ def look_angles(
     `receiver` is Earth-fixed metres, or made by `geodetic`; a moving one gives a place for each
     time. Light time and the Earth's rotation are allowed for, the atmosphere is not. `select`,
     `message`, `max_age` and `check_health` choose the record, as for `BroadcastOrbits`.
+    `orbits` are broadcast or precise ones, or a single record.
     """
+    require(Orbits, orbits)
     query, missing = Query(sat, t, paired), Missing()
     options = Choice(select, message, max_age, check_health).checked()._asdict()
     given = {name: value for name, value in options.items() if value != getattr(Choice(), name)}

@@ -19,13 +19,13 @@ from typing import Annotated, Any
 
 import typer
 
-from .._analysis.observer import Orbits
 from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
 from .._core.errors import FormatError, OrbitWarning
 from .._core.selection import selected_satellites
 from .._data.fetch import DayFiles
+from .._formats.accepting import Orbits
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.opening import identify, open_texts
@@ -69,7 +69,7 @@ class Inputs:
     sp3: PreciseOrbits | None = None
     antex: Antennas | None = None
 
-    def orbits(self) -> Orbits:
+    def orbits(self) -> BroadcastOrbits | PreciseOrbits:
         """The one kind of orbit that was given."""
         found = [orbits for orbits in (self.nav, self.sp3) if orbits is not None]
         if len(found) != 1:

@@ -9,7 +9,8 @@ __all__ = ['field_text', 'write_nav']
 import datetime as dt
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, cast
+from io import IOBase
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .._broadcast.records import FIELDS, Records
 from .._core.errors import counted, warn
 from .._core.systems import KINDS
 from .._core.timescales import ahead_of_utc, split_week
+from .accepting import Broadcast, Record, require
 from gps_nb._formats.nav_layouts import (
     FIELD_WIDTH,
     GLONASS,
@@ -139,6 +141,16 @@ def _exact_version(records: Records, version: int | None) -> float:
     return 3.04 if np.isnan(fifth_line).all() else _FIFTH_LINE_FROM
 
 # %% ../../nbs/library/formats/nav_writer.ipynb #1b8438f0
+def _collected(records: Any) -> BroadcastOrbits:
+    if isinstance(records, BroadcastOrbits):
+        return records
+    several = isinstance(records, Iterable) and not isinstance(records, str | IOBase)
+    listed = list(records) if several else [records]
+    if not all(isinstance(one, Record) for one in listed):
+        require(Broadcast, records)
+    return BroadcastOrbits(listed, screen=False)
+
+
 def write_nav(
     records: BroadcastOrbits | Ephemeris | StateVector | Iterable[Ephemeris | StateVector],
     target: Target,
@@ -151,10 +163,7 @@ def write_nav(
     """
     if version not in (None, 3, 4):
         raise ValueError("the RINEX version must be 3 or 4")
-    if not isinstance(records, BroadcastOrbits):
-        single = isinstance(records, Ephemeris | StateVector)
-        records = BroadcastOrbits(cast(Any, [records] if single else records), screen=False)
-    table = _records_to_write(records, version)
+    table = _records_to_write(_collected(records), version)
     exact_version = _exact_version(table, version)
     lines = [*_header(table, exact_version), *_record_lines(table, exact_version)]
     save(target, ("\n".join(lines) + "\n").encode())

@@ -93,7 +93,7 @@ def open_texts(sources: Sources, max_bytes: int = MAX_BYTES) -> Iterator[list[Te
     """For each source, the files in it: one, unless it is a zip archive. "-" is stdin."""
     given: Any = sources
     single = isinstance(given, str | bytes | os.PathLike) or hasattr(given, "read")
-    listed = [given] if single else list(given)
+    listed = list(given) if isinstance(given, Iterable) and not single else [given]
     if not listed:
         raise ValueError("no file was given")
     for source in listed:

@@ -46,6 +46,9 @@ Target: TypeAlias = str | os.PathLike[str] | IO[Any]
 def save(target: Target, data: bytes) -> None:
     """Write to a path or an open file. A path that ends in .gz is compressed."""
     if not isinstance(target, str | os.PathLike):
+        if not hasattr(target, "write"):
+            given = type(target).__name__
+            raise TypeError(f"the target must be a path or an open file, not {given}")
         target.write(data.decode() if isinstance(target, io.TextIOBase) else data)
         return
     path = Path(target).expanduser()

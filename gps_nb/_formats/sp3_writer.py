@@ -11,12 +11,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._broadcast.orbits import BroadcastOrbits
+from .._broadcast.choice import Choice
+from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Floats, Integers, Times
 from .._core.query import SatLike
 from .._core.selection import selected_satellites
 from .._core.time_input import TimeLike, read_times
 from .._core.timescales import split_week
+from .accepting import Orbits, require, satellites_of
 from .saving import Target, save
 from .._precise.orbits import PreciseOrbits, interpolator_of
 from .._precise.table import FLAG_COLUMNS, Table, carry_flags
@@ -128,17 +130,21 @@ def _copied(precise: PreciseOrbits, names: list[str]) -> Table:
     )
 
 
-def _tabulated(orbits: PreciseOrbits | BroadcastOrbits, names: list[str], t: Times) -> Table:
+def _tabulated(orbits: Orbits, names: list[str], t: Times) -> Table:
     table = Table.empty(names, t.view(np.int64), step=0.0)
-    table.positions[:] = orbits.position(names, t)
-    table.clocks[:] = orbits.clock(names, t)
     if isinstance(orbits, PreciseOrbits):
+        table.positions[:] = orbits.position(names, t)
+        table.clocks[:] = orbits.clock(names, t)
         carry_flags(interpolator_of(orbits).table, table)
+    else:
+        catalogue = catalogue_of(orbits)
+        table.positions[:] = catalogue.answer("position", names, t, paired=False, choice=Choice())
+        table.clocks[:] = catalogue.answer("clock", names, t, paired=False, choice=Choice())
     return table
 
 
 def write_sp3(
-    orbits: PreciseOrbits | BroadcastOrbits,
+    orbits: Orbits,
     target: Target,
     *,
     times: TimeLike | None = None,
@@ -146,10 +152,11 @@ def write_sp3(
 ) -> None:
     """Write positions and clocks as SP3-d, to the millimetre and picosecond.
 
-    By default all satellites at the orbits' own epochs. Broadcast orbits need `times` (GPS time),
-    and are written as they are: the antenna's position, not the centre of mass.
+    By default all satellites at the orbits' own epochs. Broadcast orbits, or a single record, need
+    `times` (GPS time), and are written as they are: the antenna's position, not the centre of mass.
     """
-    names = selected_satellites(satellites, orbits.satellites)
+    require(Orbits, orbits)
+    names = selected_satellites(satellites, satellites_of(orbits))
     precise = orbits if isinstance(orbits, PreciseOrbits) else None
     if times is not None:
         t = np.unique(read_times(times))
