@@ -2195,6 +2195,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'gps_nb/_formats/opening.py'),
                                          'gps_nb._formats.opening._guess': ( 'library/formats/opening.html#_guess',
                                                                              'gps_nb/_formats/opening.py'),
+                                         'gps_nb._formats.opening._has_moved': ( 'library/formats/opening.html#_has_moved',
+                                                                                 'gps_nb/_formats/opening.py'),
                                          'gps_nb._formats.opening._identify_rinex': ( 'library/formats/opening.html#_identify_rinex',
                                                                                       'gps_nb/_formats/opening.py'),
                                          'gps_nb._formats.opening._is_web_page': ( 'library/formats/opening.html#_is_web_page',

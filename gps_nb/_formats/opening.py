@@ -71,6 +71,21 @@ _NOT_A_PATH = (
 )
 
 
+_AT_ITS_END = (
+    "the file is at its end, since it was already read or just written; call seek(0) first"
+)
+
+
+def _has_moved(stream: Any) -> bool:
+    """Whether an open file is known to be past its start."""
+    if not isinstance(stream, io.IOBase) or not stream.seekable():
+        return False
+    try:
+        return stream.tell() > 0
+    except OSError:  # a text file does not tell while its lines are being taken
+        return True
+
+
 def _read(source: Source, limit: int, expected: int = 0) -> Text:
     if isinstance(source, str) and not os.path.exists(source) and re.search(_CONTENT, source):
         raise FormatError("<text>", None, _NOT_A_PATH)
@@ -84,9 +99,13 @@ def _read(source: Source, limit: int, expected: int = 0) -> Text:
         raise TypeError(f"give a path, an open file or a list of them, not {given}{hint}")
     path = getattr(stream, "name", None)
     name = os.path.basename(path) if isinstance(path, str) else "<open file>"
-    if isinstance(stream, io.TextIOWrapper) and (not stream.seekable() or stream.tell() == 0):
+    moved = _has_moved(stream)
+    if isinstance(stream, io.TextIOWrapper) and not moved:
         stream = stream.buffer
-    return read_stream(name, stream, limit, expected)
+    text = read_stream(name, stream, limit, expected)
+    if moved and not text.data:
+        raise FormatError(name, None, _AT_ITS_END)
+    return text
 
 # %% ../../nbs/library/formats/opening.ipynb #d7b3d121
 def open_texts(sources: Sources, max_bytes: int = MAX_BYTES) -> Iterator[list[Text]]:
