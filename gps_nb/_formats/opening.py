@@ -160,6 +160,8 @@ def _identify_rinex(head: bytes) -> str:
     return "nav"
 
 # %% ../../nbs/library/formats/opening.ipynb #7fedc7e7
+# A count and a title; week and seconds; then a satellite's PRN, SVN and accuracy, one to a line.
+_SEM_START = rb"\A\s*\d+( .*)?\n *\d+ +\d+( *\n\s*\d+){3} *\n"
 _LOOKALIKES = {
     rb"CRINEX VERS": f"it is a compact RINEX observation file, {_NO_ORBITS}",
     rb"\Aversion https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
@@ -172,7 +174,7 @@ _LOOKALIKES = {
     rb"(?m)^(%c |P[A-Z ]\d\d +-?\d+\.\d{6})": (
         "it has SP3 lines, but its first line is missing; use the whole original file"
     ),
-    rb"[Aa]lmanac": (
+    rb"[Aa]lmanac|" + _SEM_START: (
         "it seems to be an almanac, which is far coarser than an ephemeris and is not read"
     ),
 }
