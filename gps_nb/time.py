@@ -66,7 +66,7 @@ def to_week(t: TimeLike) -> tuple[Any, Any]:
 
 # %% ../nbs/library/time.ipynb #84d36d9d
 def span(first: TimeLike, last: TimeLike, step: Duration) -> Times:
-    """GPS times from `first` up to and including `last`, `step` seconds apart."""
+    """GPS times from `first` up to and including `last`, `step` apart: seconds, or as "30min"."""
     return _time_grid.time_grid(first, last, float(seconds_in(step))).times()
 
 # %% ../nbs/library/time.ipynb #6c93af36

@@ -22,6 +22,7 @@ import typer
 from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
+from .._core.arrays import seconds_in
 from .._core.errors import FormatError, OrbitWarning
 from .._core.selection import selected_satellites
 from .._data.fetch import DayFiles
@@ -34,6 +35,19 @@ from .._precise.antennas import Antennas
 from .._precise.orbits import PreciseOrbits
 
 # %% ../../nbs/library/cli/arguments.ipynb #0a0e95d6
+def _seconds(text: str) -> float:
+    try:
+        return float(seconds_in(text))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _duration(meaning: str) -> Any:
+    return typer.Option(
+        parser=_seconds, metavar="DURATION", help=f"{meaning}: seconds, or as 30min."
+    )
+
+
 Files = Annotated[list[str], typer.Argument(help="RINEX navigation or SP3 files; - is stdin.")]
 Satellites = Annotated[
     list[str] | None,
@@ -44,12 +58,12 @@ Time = Annotated[
     typer.Option("--time", "-t", help="GPS time, as '2022-01-01 12:30'; or add UTC, BDT..."),
 ]
 Until = Annotated[str | None, typer.Option("--to", help="The last time of a span.")]
-Step = Annotated[float, typer.Option(help="Seconds between the times of a span.")]
+Step = Annotated[float, _duration("Between the times of a span")]
 Select = Annotated[str, typer.Option(help="Which record: nearest or transmitted.")]
 Message = Annotated[
     list[str] | None, typer.Option(help="A message, as CNAV; or by system, as E:INAV,G:CNAV.")
 ]
-MaxAge = Annotated[float | None, typer.Option(help="Age limit of a record, in seconds.")]
+MaxAge = Annotated[float | None, _duration("Age limit of a record")]
 Health = Annotated[bool, typer.Option(help="Refuse records that are flagged unhealthy.")]
 Screen = Annotated[bool, typer.Option(help="Leave out records that contradict the rest.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse a damaged file.")]

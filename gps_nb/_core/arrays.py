@@ -8,6 +8,7 @@ __all__ = ['Floats', 'Integers', 'Flags', 'Names', 'Times', 'Real', 'Duration', 
 
 # %% ../../nbs/library/core/arrays.ipynb #f25d2819
 import datetime as dt
+import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -20,7 +21,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Names: TypeAlias = NDArray[np.str_]
 Times: TypeAlias = NDArray[np.datetime64]
 Real: TypeAlias = float | Floats
-Duration: TypeAlias = float | dt.timedelta | np.timedelta64  # a bare number is seconds
+Duration: TypeAlias = float | str | dt.timedelta | np.timedelta64  # a bare number is seconds
 
 # %% ../../nbs/library/core/arrays.ipynb #d418d2f1
 def vector(*components: ArrayLike) -> Floats:
@@ -45,9 +46,31 @@ def unit(a: Floats) -> Floats:
         return a / length(a)[..., None]
 
 # %% ../../nbs/library/core/arrays.ipynb #6348eab4
+_NAMES_OF_UNITS = {
+    "ms": 0.001,
+    "s sec secs second seconds": 1,
+    "min mins minute minutes": 60,
+    "h hr hrs hour hours": 3600,
+    "d day days": 86_400,
+}
+_UNITS = {name: size for names, size in _NAMES_OF_UNITS.items() for name in names.split()}
+_WITH_UNIT = re.compile(rf"(.*[\d.]) *({'|'.join(_UNITS)})")
+
+
+def _seconds_in_text(text: str) -> float:
+    found = _WITH_UNIT.fullmatch(text.strip().lower())
+    try:
+        return float(found[1]) * _UNITS[found[2]] if found else float(text)
+    except ValueError:
+        forms = "a number, nor a span of time such as '30min', '90s', '2h' or '1d'"
+        raise ValueError(f"{text!r} is neither {forms}") from None
+
+
 def seconds_in(span: Any) -> Floats:
     """Numbers of seconds, or spans of time in any unit, as seconds."""
     given = np.asarray(span)
+    if given.dtype.kind == "U":
+        return np.reshape([_seconds_in_text(str(one)) for one in given.flat], given.shape)
     if given.dtype == object and all(isinstance(one, dt.timedelta) for one in given.flat):
         given = given.astype("timedelta64[ns]")
     if given.dtype.kind == "m":
