@@ -1333,6 +1333,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'gps_nb/_core/time_input.py'),
                                          'gps_nb._core.time_input._steady': ( 'library/core/time_input.html#_steady',
                                                                               'gps_nb/_core/time_input.py'),
+                                         'gps_nb._core.time_input.distinct_times': ( 'library/core/time_input.html#distinct_times',
+                                                                                     'gps_nb/_core/time_input.py'),
                                          'gps_nb._core.time_input.nanoseconds': ( 'library/core/time_input.html#nanoseconds',
                                                                                   'gps_nb/_core/time_input.py'),
                                          'gps_nb._core.time_input.read_times': ( 'library/core/time_input.html#read_times',

@@ -33,7 +33,7 @@ def _query(orbits: Orbits, t: TimeLike, satellites: SatLike | None) -> Query:
     available = satellites_of(orbits)
     try:
         names = available if satellites is None else Query(satellites, []).names
-    except ValueError:  # whole systems, such as "GE"
+    except (ValueError, TypeError):  # whole systems, such as "GE", or a set
         names = selected_satellites(satellites, available)
     return Query(names, read_times(t).ravel())
 

@@ -24,7 +24,7 @@ from .._core.query import SatLike
 from .._core.report import Report
 from .._core.selection import selected_satellites, selection_terms
 from .._core.systems import SYSTEMS, system_name
-from .._core.time_input import TimeLike, read_times, time_text
+from .._core.time_input import TimeLike, distinct_times, time_text
 from .._formats.accepting import Broadcast, require
 from .._formats.antex_reader import read_antex
 from .._formats.opening import Sources
@@ -133,7 +133,7 @@ def measure(
         raise ValueError("offsets need antex=, for the blocks and the precise clocks' offsets")
     choice = choice.checked()
     inputs = Inputs(nav, sp3, Antennas([]) if antennas is None else antennas)
-    t = sp3.epochs if times is None else np.unique(read_times(times))
+    t = sp3.epochs if times is None else distinct_times(times)
     names = selected_satellites(satellites, in_both(inputs))
     z = None if antennas is None else broadcast_z(inputs, names, offsets, choice)
     table, gaps, rows_by_entry = tabulate(inputs, names, t, choice, z)

@@ -7,7 +7,7 @@ __all__ = ['SatLike', 'Where', 'ONE_SATELLITE', 'Batch', 'Single', 'Query', 'Mis
 
 # %% ../../nbs/library/core/query.ipynb #daadaa7d
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, KeysView, Sequence, ValuesView
 from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, TypeAlias
@@ -48,6 +48,10 @@ def _numbered(sat: SatLike) -> tuple[list[str], NDArray[np.int16]]:
     """The standard names that occur, and in the shape of `sat` each one's place among them."""
     if isinstance(sat, str):
         return [_standard_name(sat)], np.zeros((), np.int16)
+    if isinstance(sat, set | frozenset):
+        raise TypeError("a set has no order for the answers to follow: give sorted(satellites)")
+    if isinstance(sat, KeysView | ValuesView):
+        sat = list(sat)
     flat: Any = sat
     if isinstance(sat, list | tuple) and len(sat) and isinstance(sat[0], str):
         shape: tuple[int, ...] = (len(sat),)

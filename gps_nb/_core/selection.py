@@ -6,7 +6,7 @@
 __all__ = ['selection_terms', 'selected_satellites']
 
 # %% ../../nbs/library/core/selection.ipynb #5a5091aa
-from collections.abc import Sequence
+from collections.abc import KeysView, Sequence, ValuesView
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def _terms(item: object) -> list[str]:
 
 def selection_terms(wanted: SatLike) -> list[str]:
     """The system letters and standard names in a selection, each once, sorted."""
-    items = list(wanted) if isinstance(wanted, set | frozenset) else wanted
+    items = list(wanted) if isinstance(wanted, set | frozenset | KeysView | ValuesView) else wanted
     flat = np.asarray(items, dtype=object).ravel().tolist()
     return sorted({term for item in flat for term in _terms(item)})
 

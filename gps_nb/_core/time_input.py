@@ -4,12 +4,12 @@
 
 # %% auto #0
 __all__ = ['TimeLike', 'ONE_TIME', 'NANOSECOND_TIME', 'GPS', 'UTC', 'Scale', 'scale_named', 'nanoseconds', 'read_times',
-           'time_text']
+           'distinct_times', 'time_text']
 
 # %% ../../nbs/library/core/time_input.ipynb #5d9e4321
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import KeysView, Sequence, ValuesView
 from functools import lru_cache
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
@@ -182,7 +182,9 @@ def read_times(t: Any, scale: Scale = GPS) -> Times:
     """Any times as an array of `datetime64[ns]` in GPS time, of the same shape."""
     if isinstance(t, np.ma.MaskedArray) and np.ma.is_masked(t):
         raise ValueError("a masked time is not a time: drop the missing times first")
-    if isinstance(t, Sequence) and not isinstance(t, str | bytes):
+    if isinstance(t, set | frozenset):
+        raise ValueError("a set has no order for the answers to follow: give sorted(times)")
+    if isinstance(t, Sequence | KeysView | ValuesView) and not isinstance(t, str | bytes):
         t = list(t)
     if isinstance(t, list) and len(t) and not isinstance(t[0], (*ONE_TIME, Number)):
         return np.stack([read_times(part, scale) for part in t])  # each may have its own zone
@@ -197,6 +199,11 @@ def read_times(t: Any, scale: Scale = GPS) -> Times:
         return _from_datetime64(given, scale)
     readings = [nanoseconds(one, scale) for one in given.flat]
     return np.array(readings, np.int64).reshape(given.shape).view(NANOSECOND_TIME)
+
+
+def distinct_times(t: Any) -> Times:
+    """Any times, or a set of them, in order and each once, as `datetime64[ns]` in GPS time."""
+    return np.unique(read_times(list(t) if isinstance(t, set | frozenset) else t))
 
 # %% ../../nbs/library/core/time_input.ipynb #46ac05b5
 def time_text(t: Any) -> str:

@@ -16,7 +16,7 @@ from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Floats, Integers, Times
 from .._core.query import SatLike
 from .._core.selection import selected_satellites
-from .._core.time_input import TimeLike, read_times
+from .._core.time_input import TimeLike, distinct_times
 from .._core.timescales import split_week
 from .accepting import Orbits, require, satellites_of
 from .saving import Target, save
@@ -159,7 +159,7 @@ def write_sp3(
     names = selected_satellites(satellites, satellites_of(orbits))
     precise = orbits if isinstance(orbits, PreciseOrbits) else None
     if times is not None:
-        t = np.unique(read_times(times))
+        t = distinct_times(times)
     elif precise is not None:
         t = precise.epochs
     else:
