@@ -160,6 +160,7 @@ def write_nav(
     """Write records as RINEX `version` 3 or 4; by default 3, unless a modern message needs 4.
 
     Screened records are left out, but for unhealthy ones, which keep older records from use.
+    A path that ends in .gz, .Z, .bz2, .xz or .zip is compressed in that way.
     """
     if version not in (None, 3, 4):
         raise ValueError("the RINEX version must be 3 or 4")

@@ -12,8 +12,11 @@ import os
 import stat
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, TypeAlias
+
+from .._core.errors import warn
 
 # %% ../../nbs/library/formats/saving.ipynb #7f303c14
 def _inherit(path: Path, old: os.stat_result) -> None:
@@ -39,12 +42,41 @@ def write_whole(path: Path, data: bytes, like: os.stat_result | None = None) -> 
     finally:
         temporary.unlink(missing_ok=True)
 
+# %% ../../nbs/library/formats/saving.ipynb #a2d7fc19
+_PACKERS = {".z": "ncompress", ".bz2": "bz2", ".xz": "lzma"}  # modules that have `compress`
+_NOT_MADE = (".7z", ".rar", ".zst", ".lzma", ".tar", ".tgz")
+
+
+def _zipped(name: str, data: bytes) -> bytes:
+    import zipfile
+
+    member, file = zipfile.ZipInfo(name), io.BytesIO()
+    member.external_attr = (stat.S_IFREG | 0o644) << 16  # its mode once unpacked
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def _packed(path: Path, data: bytes) -> bytes:
+    ending = path.suffix.lower()
+    if ending == ".gz":
+        import gzip
+
+        return gzip.compress(data, mtime=0)
+    if ending == ".zip":
+        return _zipped(path.stem, _packed(Path(path.stem), data))
+    if ending in _PACKERS:
+        return bytes(import_module(_PACKERS[ending]).compress(data))
+    if ending in _NOT_MADE:
+        warn(f"{path.name} is not compressed, despite its name: use .gz, .Z, .bz2, .xz or .zip")
+    return data
+
 # %% ../../nbs/library/formats/saving.ipynb #5bc75884
 Target: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 
 def save(target: Target, data: bytes) -> None:
-    """Write to a path or an open file. A path that ends in .gz is compressed."""
+    """Write to a path or an open file. A path is compressed as its ending says."""
     if not isinstance(target, str | os.PathLike):
         if not hasattr(target, "write"):
             given = type(target).__name__
@@ -52,10 +84,7 @@ def save(target: Target, data: bytes) -> None:
         target.write(data.decode() if isinstance(target, io.TextIOBase) else data)
         return
     path = Path(target).expanduser()
-    if path.suffix == ".gz":
-        import gzip
-
-        data = gzip.compress(data, mtime=0)  # without a date, equal content gives equal bytes
+    data = _packed(path, data)
     if path.exists() and not path.is_file():
         path.write_bytes(data)
         return

@@ -154,6 +154,7 @@ def write_sp3(
 
     By default all satellites at the orbits' own epochs. Broadcast orbits, or a single record, need
     `times` (GPS time), and are written as they are: the antenna's position, not the centre of mass.
+    A path that ends in .gz, .Z, .bz2, .xz or .zip is compressed in that way.
     """
     require(Orbits, orbits)
     names = selected_satellites(satellites, satellites_of(orbits))
