@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Files', 'Satellites', 'Time', 'Until', 'Step', 'Select', 'Message', 'MaxAge', 'Health', 'Screen', 'Strict',
            'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'fetched_day',
-           'is_time', 'sort_words', 'chosen_satellites', 'chosen_message', 'record_choice']
+           'is_time', 'sort_words', 'chosen_satellites', 'tell_repeated', 'chosen_message', 'record_choice']
 
 # %% ../../nbs/library/cli/arguments.ipynb #3622999e
 import os
@@ -156,7 +156,9 @@ def sort_words(
     for word in words:
         if _LIKE_SATELLITES.fullmatch(word) and not _is_file(word):
             satellites.append(word)
-        elif is_time(word) and not time:
+        elif is_time(word):
+            if time:
+                raise ValueError(f"give one time, not {time} and {word}; --to ends a span")
             time = word
         else:
             files.append(word)  # the reader will say if it is not there
@@ -175,12 +177,20 @@ def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str
     return names or available
 
 # %% ../../nbs/library/cli/arguments.ipynb #4bfc6b2d
+def tell_repeated(flag: str, count: int) -> None:
+    """Warn that an option with one value was given several."""
+    tell(f"warning: {flag} is given {count} times, and only the last counts")
+
+
 def chosen_message(words: list[str] | None) -> str | None:
     """What `message=` takes, from each `--message`: "CNAV", or by system "E:INAV,G:CNAV"."""
     if not words:
         return None
-    by_system = any(":" in word for word in words)
-    return ",".join(words) if by_system else words[-1]  # as with any option, the last one stands
+    if any(":" in word for word in words):
+        return ",".join(words)
+    if len(set(words)) > 1:
+        tell_repeated("--message", len(words))
+    return words[-1]
 
 # %% ../../nbs/library/cli/arguments.ipynb #9b62268b
 def record_choice(

@@ -8,14 +8,16 @@ __all__ = ['app', 'run']
 # %% ../../nbs/library/cli/commands.ipynb #30b703d9
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 import gps_nb as gps
+from .arguments import tell_repeated
 from .compare_command import compare
 from .file_commands import book, example, fetch, info
 from .orbit_commands import diagnose, position, sky
@@ -43,6 +45,15 @@ class _Group(TyperGroup):
         with _printable_complaints():
             return super().invoke(ctx)
 
+# %% ../../nbs/library/cli/commands.ipynb #c211a775
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, count in Counter[Any](given).items():
+            if count > 1 and not (option.multiple or option.is_flag):
+                tell_repeated(option.opts[0], count)
+        return super().parse_args(ctx, args)
+
 # %% ../../nbs/library/cli/commands.ipynb #53351fcc
 app = typer.Typer(
     cls=_Group,
@@ -52,7 +63,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (example, position, compare, info, sky, diagnose, fetch, book):
-    app.command()(_command)
+    app.command(cls=_Command)(_command)
 
 
 def _version(asked: bool) -> None:
