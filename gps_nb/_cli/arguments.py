@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Files', 'Satellites', 'Time', 'Until', 'Step', 'Select', 'Message', 'MaxAge', 'Health', 'Screen', 'Strict',
            'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'fetched_day',
-           'is_time', 'sort_words', 'chosen_satellites', 'tell_repeated', 'chosen_message', 'record_choice']
+           'is_time', 'sort_words', 'with_whole_times', 'chosen_satellites', 'tell_repeated', 'chosen_message',
+           'record_choice']
 
 # %% ../../nbs/library/cli/arguments.ipynb #3622999e
 import os
@@ -165,6 +166,28 @@ def sort_words(
     if time is None:
         raise ValueError("give a time, such as --time '2022-01-01 12:30'")
     return files, satellites, time
+
+# %% ../../nbs/library/cli/arguments.ipynb #5c5cbf5b
+_DATE = r"(--\w+=|-t)?\d{4}[-/]\d\d?[-/]\d\d?"  # perhaps in one word with its flag
+_CLOCK = r"\d\d?:\d\d\S*"
+_SCALE = r"[A-Z]+|utc|[+-]\d\d:?\d\d"
+
+
+def _continues(time: str, word: str) -> bool:
+    if re.fullmatch(_SCALE, word):
+        return bool(re.fullmatch(rf"{_DATE}([T ]{_CLOCK})?", time))
+    return bool(re.fullmatch(_CLOCK, word) and re.fullmatch(_DATE, time))
+
+
+def with_whole_times(words: list[str]) -> list[str]:
+    """The words of a command line, with the parts of each unquoted time joined into one."""
+    joined: list[str] = []
+    for word in words:
+        if joined and _continues(joined[-1], word) and not _is_file(word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 # %% ../../nbs/library/cli/arguments.ipynb #958b1530
 def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str]:
