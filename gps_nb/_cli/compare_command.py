@@ -19,6 +19,7 @@ from . import arguments as given
 from .output import Format, print_frame, print_rows, save_figure, tell, with_flags
 from .replacing import check_plot
 from .._core.errors import printable
+from .._data.fetch import as_date
 from .._formats.opening import MAX_BYTES
 
 # %% ../../nbs/library/cli/compare_command.ipynb #2532cc95
@@ -110,6 +111,8 @@ def _compare_span(
 ) -> None:
     from gps_nb._analysis.statistics import check_grouping
 
+    if as_date(last) < as_date(first):
+        raise ValueError(f"the span ends before it starts: {last} is before {first}")
     check_grouping(by)  # now, and not after hours of work
     with Processes(jobs or os.cpu_count() or 1) as pool:
         span = gps.compare_days(first, last, executor=pool, **options)
