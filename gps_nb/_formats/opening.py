@@ -78,12 +78,11 @@ _AT_ITS_END = (
 
 def _has_moved(stream: Any) -> bool:
     """Whether an open file is known to be past its start."""
-    if not isinstance(stream, io.IOBase) or not stream.seekable():
-        return False
     try:
-        return stream.tell() > 0
-    except OSError:  # a text file does not tell while its lines are being taken
-        return True
+        return bool(stream.tell() > 0)
+    except (OSError, AttributeError, NotImplementedError):
+        # A pipe cannot tell. Nor can a text file, but only once some of its lines are taken.
+        return isinstance(stream, io.TextIOWrapper) and stream.seekable()
 
 
 def _read(source: Source, limit: int, expected: int = 0) -> Text:
