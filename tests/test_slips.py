@@ -125,11 +125,15 @@ def test_a_set_serves_where_order_does_not_matter():
     plt.close(ax.figure)
 
 
+def uncompress(data):
+    return ncompress.decompress(data)  # held in a table, it would be called a leak at exit
+
+
 UNPACK = {
     ".gz": gzip.decompress,
     ".GZ": gzip.decompress,
-    ".Z": ncompress.decompress,
-    ".z": ncompress.decompress,
+    ".Z": uncompress,
+    ".z": uncompress,
     ".bz2": bz2.decompress,
     ".xz": lzma.decompress,
     ".zip": lambda data: zipfile.ZipFile(io.BytesIO(data)).read("day.txt"),
