@@ -14,7 +14,7 @@ from .antenna_models import model_notes
 from .constellation import BroadcastZ, broadcast_z, in_both
 from .differences import OUTLIER, Gaps, Inputs
 from .notes import Kind, Note, troubles
-from .reference_points import Offsets
+from .reference_points import Offsets, doubts_on_unit
 from .tabulation import tabulate, with_plain_labels
 from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
@@ -24,7 +24,8 @@ from .._core.query import SatLike
 from .._core.report import Report
 from .._core.selection import selected_satellites, selection_terms
 from .._core.systems import SYSTEMS, system_name
-from .._core.time_input import TimeLike, read_times, time_text
+from .._core.time_input import TimeLike, distinct_times, time_text
+from .._formats.accepting import Broadcast, require
 from .._formats.antex_reader import read_antex
 from .._formats.opening import Sources
 from .._precise.antennas import Antennas, columns_of
@@ -124,7 +125,7 @@ class Measurement(NamedTuple):
 
 
 def measure(
-    nav: BroadcastOrbits, sp3: PreciseOrbits, antennas: Antennas | None, times: TimeLike | None,
+    nav: Broadcast, sp3: PreciseOrbits, antennas: Antennas | None, times: TimeLike | None,
     satellites: SatLike | None, offsets: Offsets, choice: Choice,
 ) -> Measurement:  # fmt: skip
     """What `compare` computes, with notes that have their kinds."""
@@ -132,7 +133,7 @@ def measure(
         raise ValueError("offsets need antex=, for the blocks and the precise clocks' offsets")
     choice = choice.checked()
     inputs = Inputs(nav, sp3, Antennas([]) if antennas is None else antennas)
-    t = sp3.epochs if times is None else np.unique(read_times(times))
+    t = sp3.epochs if times is None else distinct_times(times)
     names = selected_satellites(satellites, in_both(inputs))
     z = None if antennas is None else broadcast_z(inputs, names, offsets, choice)
     table, gaps, rows_by_entry = tabulate(inputs, names, t, choice, z)
@@ -143,9 +144,12 @@ def measure(
         notes = [Note(Kind.NO_ANTEX, text)]
     else:
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
+        notes += [Note(Kind.CENTRE_OF_MASS, doubt) for doubt in doubts_on_unit(offsets)]
         notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
-    notes += _predicted(sp3) + _screened(nav.report, "record", names)
+    notes += _predicted(sp3)
+    if isinstance(nav, BroadcastOrbits):
+        notes += _screened(nav.report, "record", names)
     notes += _screened(sp3.report, "precise value", names) + _outliers(table)
     return Measurement(table, notes, z_by_block)
 
@@ -206,7 +210,7 @@ class Comparison:
 
 # %% ../../nbs/library/analysis/comparison.ipynb #d2ac6acd
 def compare(
-    nav: BroadcastOrbits,
+    nav: Broadcast,
     sp3: PreciseOrbits,
     antex: Antennas | Sources | None = None,
     *,
@@ -227,15 +231,16 @@ def compare(
     `satellites` are names or whole systems: "G05", "GE" or ["G", "E05"]. They and `times` pick
     rows and change none, since offsets and the clocks' datum come from the whole constellation.
     `select`, `message`, `max_age` and `check_health` choose the record, as for `BroadcastOrbits`.
+    `nav` may be a single record.
     """
-    if not (isinstance(nav, BroadcastOrbits) and isinstance(sp3, PreciseOrbits)):
-        raise TypeError("compare takes the results of read_nav and read_sp3, in that order")
+    require(Broadcast, nav)
+    require(PreciseOrbits, sp3, "the second argument")
     antennas = antex if antex is None or isinstance(antex, Antennas) else read_antex(antex)
     choice = Choice(select, message, max_age, check_health)
     found = measure(nav, sp3, antennas, times, satellites, offsets, choice)
     if found.table.empty:
         spans = ". ".join(repr(orbits).splitlines()[0] for orbits in (nav, sp3))
         warn(f"nothing to compare: no satellite has both orbits at any time. {spans}")
-    for trouble in troubles(found.notes):
+    for trouble in doubts_on_unit(offsets) + troubles(found.notes):
         warn(trouble)
     return Comparison(found.table, [printable(note.text) for note in found.notes], found.offsets)

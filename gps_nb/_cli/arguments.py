@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Files', 'Satellites', 'Time', 'Until', 'Step', 'Select', 'Message', 'MaxAge', 'Health', 'Screen', 'Strict',
            'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'fetched_day',
-           'is_time', 'sort_words', 'chosen_satellites', 'chosen_message', 'record_choice']
+           'is_time', 'sort_words', 'with_whole_times', 'chosen_satellites', 'tell_repeated', 'chosen_message',
+           'record_choice']
 
 # %% ../../nbs/library/cli/arguments.ipynb #3622999e
 import os
@@ -19,13 +20,14 @@ from typing import Annotated, Any
 
 import typer
 
-from .._analysis.observer import Orbits
 from .._broadcast.choice import Choice
 from .._broadcast.orbits import BroadcastOrbits
 from .output import Format, tell
+from .._core.arrays import seconds_in
 from .._core.errors import FormatError, OrbitWarning
 from .._core.selection import selected_satellites
 from .._data.fetch import DayFiles
+from .._formats.accepting import Orbits
 from .._formats.antex_reader import read_antex
 from .._formats.nav_reader import read_nav
 from .._formats.opening import identify, open_texts
@@ -34,6 +36,19 @@ from .._precise.antennas import Antennas
 from .._precise.orbits import PreciseOrbits
 
 # %% ../../nbs/library/cli/arguments.ipynb #0a0e95d6
+def _seconds(text: str) -> float:
+    try:
+        return float(seconds_in(text))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _duration(meaning: str) -> Any:
+    return typer.Option(
+        parser=_seconds, metavar="DURATION", help=f"{meaning}: seconds, or as 30min."
+    )
+
+
 Files = Annotated[list[str], typer.Argument(help="RINEX navigation or SP3 files; - is stdin.")]
 Satellites = Annotated[
     list[str] | None,
@@ -44,12 +59,12 @@ Time = Annotated[
     typer.Option("--time", "-t", help="GPS time, as '2022-01-01 12:30'; or add UTC, BDT..."),
 ]
 Until = Annotated[str | None, typer.Option("--to", help="The last time of a span.")]
-Step = Annotated[float, typer.Option(help="Seconds between the times of a span.")]
+Step = Annotated[float, _duration("Between the times of a span")]
 Select = Annotated[str, typer.Option(help="Which record: nearest or transmitted.")]
 Message = Annotated[
     list[str] | None, typer.Option(help="A message, as CNAV; or by system, as E:INAV,G:CNAV.")
 ]
-MaxAge = Annotated[float | None, typer.Option(help="Age limit of a record, in seconds.")]
+MaxAge = Annotated[float | None, _duration("Age limit of a record")]
 Health = Annotated[bool, typer.Option(help="Refuse records that are flagged unhealthy.")]
 Screen = Annotated[bool, typer.Option(help="Leave out records that contradict the rest.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse a damaged file.")]
@@ -69,7 +84,7 @@ class Inputs:
     sp3: PreciseOrbits | None = None
     antex: Antennas | None = None
 
-    def orbits(self) -> Orbits:
+    def orbits(self) -> BroadcastOrbits | PreciseOrbits:
         """The one kind of orbit that was given."""
         found = [orbits for orbits in (self.nav, self.sp3) if orbits is not None]
         if len(found) != 1:
@@ -142,13 +157,37 @@ def sort_words(
     for word in words:
         if _LIKE_SATELLITES.fullmatch(word) and not _is_file(word):
             satellites.append(word)
-        elif is_time(word) and not time:
+        elif is_time(word):
+            if time:
+                raise ValueError(f"give one time, not {time} and {word}; --to ends a span")
             time = word
         else:
             files.append(word)  # the reader will say if it is not there
     if time is None:
         raise ValueError("give a time, such as --time '2022-01-01 12:30'")
     return files, satellites, time
+
+# %% ../../nbs/library/cli/arguments.ipynb #5c5cbf5b
+_DATE = r"(--\w+=|-t)?\d{4}[-/]\d\d?[-/]\d\d?"  # perhaps in one word with its flag
+_CLOCK = r"\d\d?:\d\d\S*"
+_SCALE = r"[A-Z]+|utc|[+-]\d\d:?\d\d"
+
+
+def _continues(time: str, word: str) -> bool:
+    if re.fullmatch(_SCALE, word):
+        return bool(re.fullmatch(rf"{_DATE}([T ]{_CLOCK})?", time))
+    return bool(re.fullmatch(_CLOCK, word) and re.fullmatch(_DATE, time))
+
+
+def with_whole_times(words: list[str]) -> list[str]:
+    """The words of a command line, with the parts of each unquoted time joined into one."""
+    joined: list[str] = []
+    for word in words:
+        if joined and _continues(joined[-1], word) and not _is_file(word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 # %% ../../nbs/library/cli/arguments.ipynb #958b1530
 def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str]:
@@ -161,12 +200,20 @@ def chosen_satellites(words: list[str] | None, available: list[str]) -> list[str
     return names or available
 
 # %% ../../nbs/library/cli/arguments.ipynb #4bfc6b2d
+def tell_repeated(flag: str, count: int) -> None:
+    """Warn that an option with one value was given several."""
+    tell(f"warning: {flag} is given {count} times, and only the last counts")
+
+
 def chosen_message(words: list[str] | None) -> str | None:
     """What `message=` takes, from each `--message`: "CNAV", or by system "E:INAV,G:CNAV"."""
     if not words:
         return None
-    by_system = any(":" in word for word in words)
-    return ",".join(words) if by_system else words[-1]  # as with any option, the last one stands
+    if any(":" in word for word in words):
+        return ",".join(words)
+    if len(set(words)) > 1:
+        tell_repeated("--message", len(words))
+    return words[-1]
 
 # %% ../../nbs/library/cli/arguments.ipynb #9b62268b
 def record_choice(

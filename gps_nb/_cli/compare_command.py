@@ -19,6 +19,7 @@ from . import arguments as given
 from .output import Format, print_frame, print_rows, save_figure, tell, with_flags
 from .replacing import check_plot
 from .._core.errors import printable
+from .._data.fetch import as_date
 from .._formats.opening import MAX_BYTES
 
 # %% ../../nbs/library/cli/compare_command.ipynb #2532cc95
@@ -26,7 +27,11 @@ def _offsets(text: str) -> str | dict[str, float]:
     if "=" not in text:
         return text
     pairs = [part.rpartition("=") for part in text.split(",")]
-    return {name.strip(): float(value) for name, _, value in pairs}
+    try:
+        return {name.strip(): float(value) for name, _, value in pairs}
+    except ValueError:
+        form = "numbers of metres, as in 'BLOCK IIF=1.2,E=0.8'"
+        raise ValueError(f"--offsets takes {form}, not {text!r}") from None
 
 # %% ../../nbs/library/cli/compare_command.ipynb #fc0b3a6d
 def _files_and_dates(
@@ -106,6 +111,8 @@ def _compare_span(
 ) -> None:
     from gps_nb._analysis.statistics import check_grouping
 
+    if as_date(last) < as_date(first):
+        raise ValueError(f"the span ends before it starts: {last} is before {first}")
     check_grouping(by)  # now, and not after hours of work
     with Processes(jobs or os.cpu_count() or 1) as pool:
         span = gps.compare_days(first, last, executor=pool, **options)
@@ -122,7 +129,7 @@ _Files = Annotated[
     list[str] | None,
     typer.Argument(help="Navigation, SP3 and ANTEX files (- is stdin); or a date, or two."),
 ]
-_Offsets = Annotated[str, typer.Option(help="estimated, antex, or 'BLOCK IIF=1.2,E=0.8'.")]
+_Offsets = Annotated[str, typer.Option(help="estimated, antex, or metres: 'BLOCK IIF=1.2,E=0.8'.")]
 
 # %% ../../nbs/library/cli/compare_command.ipynb #21084736
 def compare(

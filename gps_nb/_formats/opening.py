@@ -71,6 +71,20 @@ _NOT_A_PATH = (
 )
 
 
+_AT_ITS_END = (
+    "the file is at its end, since it was already read or just written; call seek(0) first"
+)
+
+
+def _has_moved(stream: Any) -> bool:
+    """Whether an open file is known to be past its start."""
+    try:
+        return bool(stream.tell() > 0)
+    except (OSError, AttributeError, NotImplementedError):
+        # A pipe cannot tell. Nor can a text file, but only once some of its lines are taken.
+        return isinstance(stream, io.TextIOWrapper) and stream.seekable()
+
+
 def _read(source: Source, limit: int, expected: int = 0) -> Text:
     if isinstance(source, str) and not os.path.exists(source) and re.search(_CONTENT, source):
         raise FormatError("<text>", None, _NOT_A_PATH)
@@ -84,16 +98,20 @@ def _read(source: Source, limit: int, expected: int = 0) -> Text:
         raise TypeError(f"give a path, an open file or a list of them, not {given}{hint}")
     path = getattr(stream, "name", None)
     name = os.path.basename(path) if isinstance(path, str) else "<open file>"
-    if isinstance(stream, io.TextIOWrapper) and (not stream.seekable() or stream.tell() == 0):
+    moved = _has_moved(stream)
+    if isinstance(stream, io.TextIOWrapper) and not moved:
         stream = stream.buffer
-    return read_stream(name, stream, limit, expected)
+    text = read_stream(name, stream, limit, expected)
+    if moved and not text.data:
+        raise FormatError(name, None, _AT_ITS_END)
+    return text
 
 # %% ../../nbs/library/formats/opening.ipynb #d7b3d121
 def open_texts(sources: Sources, max_bytes: int = MAX_BYTES) -> Iterator[list[Text]]:
     """For each source, the files in it: one, unless it is a zip archive. "-" is stdin."""
     given: Any = sources
     single = isinstance(given, str | bytes | os.PathLike) or hasattr(given, "read")
-    listed = [given] if single else list(given)
+    listed = list(given) if isinstance(given, Iterable) and not single else [given]
     if not listed:
         raise ValueError("no file was given")
     for source in listed:
@@ -141,6 +159,8 @@ def _identify_rinex(head: bytes) -> str:
     return "nav"
 
 # %% ../../nbs/library/formats/opening.ipynb #7fedc7e7
+# A count and a title; week and seconds; then a satellite's PRN, SVN and accuracy, one to a line.
+_SEM_START = rb"\A\s*\d+( .*)?\n *\d+ +\d+( *\n\s*\d+){3} *\n"
 _LOOKALIKES = {
     rb"CRINEX VERS": f"it is a compact RINEX observation file, {_NO_ORBITS}",
     rb"\Aversion https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
@@ -153,7 +173,7 @@ _LOOKALIKES = {
     rb"(?m)^(%c |P[A-Z ]\d\d +-?\d+\.\d{6})": (
         "it has SP3 lines, but its first line is missing; use the whole original file"
     ),
-    rb"[Aa]lmanac": (
+    rb"[Aa]lmanac|" + _SEM_START: (
         "it seems to be an almanac, which is far coarser than an ephemeris and is not read"
     ),
 }
