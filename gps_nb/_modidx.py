@@ -888,6 +888,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'gps_nb/_broadcast/orbits.py'),
                                           'gps_nb._broadcast.orbits._finding': ( 'library/broadcast/orbits.html#_finding',
                                                                                  'gps_nb/_broadcast/orbits.py'),
+                                          'gps_nb._broadcast.orbits._listed': ( 'library/broadcast/orbits.html#_listed',
+                                                                                'gps_nb/_broadcast/orbits.py'),
                                           'gps_nb._broadcast.orbits.catalogue_of': ( 'library/broadcast/orbits.html#catalogue_of',
                                                                                      'gps_nb/_broadcast/orbits.py')},
             'gps_nb._broadcast.plausibility': { 'gps_nb._broadcast.plausibility.Objection': ( 'library/broadcast/plausibility.html#objection',

@@ -34,3 +34,11 @@ def test_the_command_warns_too(run, day):
     assert status == 0 and "warning: Offsets are metres" in err
     status, _, err = run(*line, "BLOCK IIF=1160mm")
     assert status == 1 and "'BLOCK IIF=1.2,E=0.8'" in err
+
+
+def test_a_span_warns_too(run, day, archive):
+    archive.files = test_command.day_files("2023-01-05")
+    line = ["compare", "day.atx", "2023-01-05", "2023-01-05", "--jobs", 1, "--offsets", "G=1160"]
+    for _ in ("computed", "saved"):
+        status, _, err = run(*line)
+        assert status == 0 and err.count("warning: Offsets are metres") == 1

@@ -121,3 +121,10 @@ def test_orbits_where_a_file_is_wanted(given):
             call(given)
     with pytest.raises(TypeError, match="a path or an open file"):
         gps.write_nav(NAV, given)
+
+
+def test_what_a_collection_is_made_of():
+    assert len(gps.BroadcastOrbits(G21)) == 1
+    for given in ["day.rnx", Path("day.rnx"), None, SP3, gps.example()]:
+        with pytest.raises(TypeError, match="a list of records"):
+            gps.BroadcastOrbits(given)

@@ -23,7 +23,7 @@ from rich.progress import Progress
 
 from .comparison import measure
 from .notes import Kind, Note, for_a_span, troubles
-from .reference_points import Offsets
+from .reference_points import Offsets, doubts_on_unit
 from gps_nb._analysis.saved_days import (
     Day,
     Settings,
@@ -313,6 +313,8 @@ def compare_days(
         antennas = read_antex(antex)
     choice = Choice(select, message, max_age, check_health)
     settings = settings_of(antennas, offsets, screen, product, choice, satellites)
+    for doubt in doubts_on_unit(offsets):
+        warn(doubt)  # now, and not after hours of work
     download = {"mirrors": mirrors, "timeout": timeout, "progress": False}
     task = partial(_compare_day, antex=antennas, settings=settings, download=download)
 

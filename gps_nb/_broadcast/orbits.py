@@ -60,11 +60,18 @@ def _contents(records: Records, report: Report) -> list[str]:
     return lines
 
 # %% ../../nbs/library/broadcast/orbits.ipynb #bab20b3f
+def _listed(records: Any) -> list[Ephemeris | StateVector]:
+    singles = list(records) if isinstance(records, Iterable) else [records]
+    if not all(isinstance(one, Ephemeris | StateVector) for one in singles):
+        raise TypeError("BroadcastOrbits takes a list of records; for a file, use gps.read_nav")
+    return singles
+
+
 class _Collection(TextDisplay):
     """Records, and the report of what was screened out."""
 
     def __init__(self, records: Iterable[Ephemeris | StateVector], *, screen: bool = True) -> None:
-        singles = [] if isinstance(records, Records) else list(records)
+        singles = [] if isinstance(records, Records) else _listed(records)
         table = records if isinstance(records, Records) else to_table(singles)
         meant = {k for k, record in enumerate(singles) if not record.screen}
         self._catalogue = catalogue = Catalogue(table, screen, meant=meant)
