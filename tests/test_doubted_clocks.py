@@ -52,3 +52,20 @@ def test_a_term_in_the_wrong_unit(name, factor):
         gps.BroadcastOrbits([wrong]).group_delay("G21", [NOON] * 100)
     assert "looks wrong" in repr(wrong)
     assert np.isfinite(replace(wrong, screen=False).clock(after(60)))
+
+
+@pytest.mark.parametrize("slip", [{"af1": 1e-8}, {"af2": 9e-13}])
+def test_a_wrong_rate_among_sound_neighbours(slip):
+    records = day()
+    records[3] = replace(records[3], **slip)
+    nav = gps.BroadcastOrbits(records)
+    assert "af1 or af2" in clock_warnings(nav, "G21", records[3].toe)[0]
+    assert len(nav.report.notes) == 1
+    with pytest.warns(gps.OrbitWarning, match="af1 or af2"):
+        nav.record("G21", records[3].toe)
+
+
+def test_a_delay_is_doubted_when_another_message_supplies_it():
+    nav = gps.BroadcastOrbits([E11, replace(E11, message="INAV", other={"bgd_e5b": -14.67})])
+    with pytest.warns(gps.OrbitWarning, match="bgd_e5b is -14.7"):
+        nav.group_delay("E11", after(60), "bgd_e5b")

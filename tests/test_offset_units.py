@@ -1,6 +1,7 @@
 """Antenna offsets that were given in the wrong unit."""
 
 import io
+from dataclasses import replace
 
 import pytest
 
@@ -42,3 +43,10 @@ def test_a_span_warns_too(run, day, archive):
     for _ in ("computed", "saved"):
         status, _, err = run(*line)
         assert status == 0 and err.count("warning: Offsets are metres") == 1
+
+
+def test_an_estimate_that_no_antenna_has(day):
+    record = day[0].record("G02", "2022-01-01 12:00")
+    high = replace(record, sqrt_a=(record.sqrt_a**2 + 50) ** 0.5)
+    with pytest.warns(gps.OrbitWarning, match="hides a radial error"):
+        compared((high, day[1]), "estimated")

@@ -257,7 +257,7 @@ def test_no_answer_between_distant_epochs_is_far_off_in_silence(kind, step):
         silent += [] if caught else [miss]
     assert 36 < len(silent) < 71 and max(silent) < 10  # m: three times the estimate's limit
     with pytest.warns(gps.OrbitWarning, match=f"{71 - len(silent)} of 71 answers are in doubt"):
-        sp3.velocity(["L01"] * 71, after(seconds), paired=True)
+        sp3.position(["L01"] * 71, after(seconds), paired=True)
 
 
 def test_two_centres_clocks_are_not_mixed_in_silence():
@@ -268,3 +268,11 @@ def test_two_centres_clocks_are_not_mixed_in_silence():
     assert not gps.read_sp3([io.BytesIO(part), io.BytesIO(whole)]).report.notes
     with pytest.warns(gps.OrbitWarning, match=r"reference differs \(Galileo by 6.0 m\)"):
         gps.read_sp3([io.BytesIO(whole), io.BytesIO(part)])
+
+
+def test_two_files_on_different_grids_do_not_alternate_in_silence():
+    files = [
+        io.BytesIO(sp3_of(SECONDS + late, positions("GPS", SECONDS + late))) for late in (0, 18)
+    ]
+    with pytest.warns(gps.OrbitWarning, match="positions of L01 alternate"):
+        gps.read_sp3(files)

@@ -208,3 +208,29 @@ def test_what_follows_a_time_may_still_be_a_file_or_a_satellite(rows):
 def test_reversed_dates(run):
     status, _, err = run("compare", "2023-01-02", "2023-01-01")
     assert status == 1 and "ends before it starts" in err and "ahead" not in err
+
+
+@pytest.mark.parametrize("end", ["-12:30", " 12-30", "-12", " 12:30+25:00", " 12:30+01:75"])
+def test_a_hyphen_is_no_time_zone(end):
+    with pytest.raises(ValueError, match="is not a time"):
+        gps.time.to_gps(f"2022-01-01{end}")
+    assert gps.time.to_gps("2022-01-01T07-05:00") == gps.time.to_gps("2022-01-01 12:00Z")
+
+
+def test_minutes_after_a_blank_are_not_taken_for_satellites_in_silence(run, tmp_path):
+    gps.write_nav(NAV, tmp_path / "a")
+    line = ["position", tmp_path / "a", "--max-age", "1d", "--time", "2022-01-01"]
+    assert "21 after --time 2022-01-01 is taken as a satellite" in run(*line, 21)[2]
+    assert run(*line, "12:30", 21)[2] == ""
+
+
+def test_a_receiver_in_millimetres():
+    with pytest.warns(gps.OrbitWarning, match="must be metres"):
+        gps.look_angles(NAV, 21, TIME, gps.geodetic(52, 4) * 1000)
+
+
+def test_a_temporary_file_for_text():
+    with tempfile.NamedTemporaryFile("w+") as file:
+        gps.write_nav(NAV, file)
+        file.seek(0)
+        assert len(gps.read_nav(file)) == 1

@@ -96,6 +96,17 @@ def _no_sisre(table: pd.DataFrame, inputs: Inputs, gaps: Gaps) -> list[Note]:
     return [Note(Kind.NO_SISRE, text)] if names else []
 
 # %% ../../nbs/library/analysis/comparison.ipynb #0bf6105f
+_ANTENNA_Z = -3, 8  # m: real days give 0.4 to 3.2
+
+
+def _absurd_estimates(z_by_block: dict[str, float]) -> list[Note]:
+    least, most = _ANTENNA_Z
+    absurd = [f"{name} ({z:,.1f} m)" for name, z in z_by_block.items() if not least <= z <= most]
+    text = f"No antenna has the z offset that was estimated for {some(absurd)}, "
+    text += "so it hides a radial error: give offsets='antex' to see that"
+    return [Note(Kind.DOUBTED, text)] if absurd else []
+
+
 def _offsets_used(
     antennas: Antennas, z: BroadcastZ, rows_by_entry: Integers, gaps: Gaps
 ) -> tuple[dict[str, float], list[Note]]:
@@ -145,6 +156,7 @@ def measure(
     else:
         z_by_block, notes = _offsets_used(inputs.antennas, z, rows_by_entry, gaps)
         notes += [Note(Kind.CENTRE_OF_MASS, doubt) for doubt in doubts_on_unit(offsets)]
+        notes += _absurd_estimates(z_by_block) if offsets == "estimated" else []
         notes += model_notes(inputs.antennas, sp3) + _no_sisre(table, inputs, gaps)
     notes += _absent_systems(satellites, names) + _gap_notes(gaps)
     notes += _predicted(sp3)

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import catalogue_of
 from .._core.arrays import Duration, Flags, Floats, Integers, Times, length, unit
-from .._core.errors import counted
+from .._core.errors import counted, warn
 from .._core.query import Missing, Query, SatLike
 from .._core.report import TextDisplay, aligned, as_html
 from .._core.time_input import TimeLike, read_times, time_text
@@ -175,7 +175,7 @@ class LookAngles(_Angles):
         )
 
 # %% ../../nbs/library/analysis/observer.ipynb #ce56b557
-_DEEPEST = 6.3e6  # m from the Earth's centre
+_DEEPEST, _FARTHEST = 6.3e6, 5e8  # m from the Earth's centre
 
 
 def _receiver(receiver: ArrayLike, query: Query) -> Floats:
@@ -187,6 +187,8 @@ def _receiver(receiver: ArrayLike, query: Query) -> Floats:
             "the receiver must be Earth-fixed X, Y, Z in metres; "
             "for latitude and longitude use gps.geodetic(lat, lon, height)"
         )
+    if np.any(length(place) > _FARTHEST):
+        warn("the receiver is farther away than the Moon: its X, Y, Z must be metres, not cm or mm")
     last_first = zip_longest(place.shape[-2::-1], query.shape[::-1], fillvalue=1)
     if any(places not in (1, answers) for places, answers in last_first):
         raise ValueError(

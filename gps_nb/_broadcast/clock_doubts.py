@@ -8,10 +8,11 @@ __all__ = ['unsendable_clocks', 'stray_clocks']
 # %% ../../nbs/library/broadcast/clock_doubts.ipynb #4457e1f3
 import numpy as np
 
-from .clock_screening import SPIKE, line_up, predicted
+from .clock_screening import SPIKE, Lineup, line_up, neighbours, predicted
 from .records import GROUP_DELAYS, Records
 from .self_checks import received
-from .._core.arrays import Integers
+from .._core.arrays import Floats, Integers
+from .._orbit.clock import clock_polynomial
 
 # %% ../../nbs/library/broadcast/clock_doubts.ipynb #2d38f1e8
 _LARGEST = {"af0": 2.0**-9, "af1": 2.0**-26} | dict.fromkeys(GROUP_DELAYS, 2.0**-22)  # s, s/s
@@ -36,20 +37,40 @@ def unsendable_clocks(records: Records) -> dict[int, str]:
 _SHORT = 2  # reference times
 
 
-def stray_clocks(records: Records, usable: Integers) -> dict[int, str]:
-    """The reason against each of the `usable` records whose clock a longer stretch contradicts."""
-    lineup = line_up(records, usable)
+def _misses(records: Records, lineup: Lineup, step: int) -> tuple[Floats, Floats]:
+    """By how much (s) each record's clock misses its neighbour's, and is missed by it."""
+    neighbour, since = neighbours(records, lineup, step)
+    af0, af1, af2 = (records[name][lineup.order] for name in ("af0", "af1", "af2"))
+    ours = clock_polynomial(af0, af1, np.nan_to_num(af2), -since) - records["af0"][neighbour]
+    return np.abs(ours), np.abs(predicted(records, lineup, step) - af0)
+
+
+def _short_stretches(records: Records, lineup: Lineup) -> dict[int, str]:
     leads = np.flatnonzero(np.diff(lineup.twins, prepend=-1))
-    jumps = (records["af0"][lineup.order] - predicted(records, lineup, -1))[leads]
-    stretch = np.cumsum(~(np.abs(jumps) <= SPIKE))  # a gap, where it is NaN, starts one too
+    jumps = np.minimum(*_misses(records, lineup, -1))[leads]  # one wrong rate makes no jump
+    stretch = np.cumsum(~(jumps <= SPIKE))  # a gap, where it is NaN, starts one too
     sizes, found = np.bincount(stretch), dict[int, str]()
-    for at in np.flatnonzero(np.abs(jumps) > SPIKE).tolist():
+    for at in np.flatnonzero(jumps > SPIKE).tolist():
         if not records.healthy[lineup.leaders[at - 1 : at + 1]].all():
             continue
         for own, other in ((stretch[at - 1], stretch[at]), (stretch[at], stretch[at - 1])):
             members = lineup.order[stretch[lineup.twins] == own]
             if sizes[own] <= min(_SHORT, sizes[other]) and records.healthy[members].all():
-                reason = f"its clock is {abs(jumps[at]) * 1e6:,.1f} µs from its neighbours', "
+                reason = f"its clock is {jumps[at] * 1e6:,.1f} µs from its neighbours', "
                 reason += "which may be a jump or a fault"
                 found |= dict.fromkeys(members.tolist(), reason)
     return found
+
+# %% ../../nbs/library/broadcast/clock_doubts.ipynb #311714d1
+def _wrong_rates(records: Records, lineup: Lineup) -> dict[int, str]:
+    ours, theirs = np.stack([_misses(records, lineup, step) for step in (-1, 1)], axis=1)
+    least = np.fmin.reduce(np.where(theirs <= SPIKE, ours, np.nan))
+    wording = "af1 or af2 carries its clock {:,.1f} µs from its neighbours'"
+    wrong = np.flatnonzero((least > 2 * SPIKE) & records.healthy[lineup.order])
+    return {int(lineup.order[at]): wording.format(least[at] * 1e6) for at in wrong}
+
+
+def stray_clocks(records: Records, usable: Integers) -> dict[int, str]:
+    """The reason against each of the `usable` records whose clock its neighbours contradict."""
+    lineup = line_up(records, usable)
+    return _wrong_rates(records, lineup) | _short_stretches(records, lineup)

@@ -31,6 +31,7 @@ def group_delays(
         if choice.message_for(system) is None:
             other = catalogue.indices(query, choice._replace(message={system: message}), Missing())
             delays[lacking] = field[np.maximum(other[lacking], -1)]
+            in_use = np.where(lacking & ~np.isnan(delays), other, in_use)
             lacking &= np.isnan(delays)
 
     if catalogue.clock_doubts:

@@ -32,7 +32,7 @@ from .._core.findings import Finding
 from .._core.query import SatLike
 from .._core.report import Report, TextDisplay, totals_of
 from .._core.systems import KINDS, system_name
-from .._core.time_input import TimeLike, time_text
+from .._core.time_input import TimeLike, read_times, time_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -203,6 +203,7 @@ class BroadcastOrbits(_Answering):
         k, missing = self._catalogue.one(sat, t, Choice(select, message, max_age, check_health))
         if k < 0:
             raise LookupError(missing.lines()[0])
+        self._catalogue.tally_clocks(np.array([k]), read_times(t).view("i8").ravel(), missing)
         missing.warn(1)
         return self._single(k)
 

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Files', 'Satellites', 'Time', 'Until', 'Step', 'Select', 'Message', 'MaxAge', 'Health', 'Screen', 'Strict',
            'MaxBytes', 'Product', 'Mirrors', 'Timeout', 'Form', 'Plot', 'Inputs', 'read_inputs', 'fetched_day',
-           'is_time', 'sort_words', 'with_whole_times', 'chosen_satellites', 'tell_repeated', 'chosen_message',
-           'record_choice']
+           'is_time', 'sort_words', 'tell_of_stray_numbers', 'with_whole_times', 'chosen_satellites', 'tell_repeated',
+           'chosen_message', 'record_choice']
 
 # %% ../../nbs/library/cli/arguments.ipynb #3622999e
 import os
@@ -177,6 +177,15 @@ def _continues(time: str, word: str) -> bool:
     if re.fullmatch(_SCALE, word):
         return bool(re.fullmatch(rf"{_DATE}([T ]{_CLOCK})?", time))
     return bool(re.fullmatch(_CLOCK, word) and re.fullmatch(_DATE, time))
+
+
+def tell_of_stray_numbers(words: list[str]) -> None:
+    """Warn of a bare number, which names a satellite, where hours or minutes may be meant."""
+    for flag, value, word in zip(words, words[1:], words[2:], strict=False):
+        after_a_date = flag in ("--time", "-t", "--to") and re.fullmatch(_DATE, value)
+        if re.fullmatch(r"\d\d?", word) and (after_a_date or flag in ("--lat", "--lon")):
+            whole = "a time as 12:30" if after_a_date else "degrees as one number, such as 52.5"
+            tell(f"warning: the {word} after {flag} {value} is taken as a satellite; write {whole}")
 
 
 def with_whole_times(words: list[str]) -> list[str]:

@@ -17,7 +17,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 import gps_nb as gps
-from .arguments import tell_repeated, with_whole_times
+from .arguments import tell_of_stray_numbers, tell_repeated, with_whole_times
 from .compare_command import compare
 from .file_commands import book, example, fetch, info
 from .orbit_commands import diagnose, position, sky
@@ -49,6 +49,7 @@ class _Group(TyperGroup):
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         args = with_whole_times(args)
+        tell_of_stray_numbers(args)
         _, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter[Any](given).items():
             if count > 1 and not (option.multiple or option.is_flag):

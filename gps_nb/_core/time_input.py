@@ -95,10 +95,16 @@ _TEXT = re.compile(
 )
 
 
+def _is_a_zone(found: re.Match[str]) -> bool:
+    """Not so in "2022-01-01-12:30" or "2022-01-01 12-30", where the hyphen is meant to join."""
+    joins = found["sign"] == "-" and not (found["minute"] or (found["hour"] and found["zone_min"]))
+    return not joins and int(found["zone_h"]) < 24 and int(found["zone_min"] or 0) < 60
+
+
 @lru_cache(maxsize=4096)
 def _from_text(text: str, scale: Scale) -> int:
     found = _TEXT.fullmatch(text.strip())
-    if not found:
+    if not found or (found["sign"] and not _is_a_zone(found)):
         raise ValueError(
             f"{text!r} is not a time: write it like '2022-01-01 12:30:00' for GPS time, "
             "with a final Z for UTC, or the name of another scale such as BDT"

@@ -59,6 +59,8 @@ def _zipped(name: str, data: bytes) -> bytes:
 
 def _packed(path: Path, data: bytes) -> bytes:
     ending = path.suffix.lower()
+    if Path(path.stem).suffix.lower() == ".tar":
+        warn(f"{path.name} is no tar archive, despite its name: leave out .tar")
     if ending == ".gz":
         import gzip
 
@@ -81,7 +83,7 @@ def save(target: Target, data: bytes) -> None:
         if not hasattr(target, "write"):
             given = type(target).__name__
             raise TypeError(f"the target must be a path or an open file, not {given}")
-        target.write(data.decode() if isinstance(target, io.TextIOBase) else data)
+        target.write(data.decode() if hasattr(target, "encoding") else data)
         return
     path = Path(target).expanduser()
     data = _packed(path, data)

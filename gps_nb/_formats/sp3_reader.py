@@ -6,7 +6,7 @@
 __all__ = ['read_sp3']
 
 # %% ../../nbs/library/formats/sp3_reader.ipynb #1c01bb30
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.arrays import Integers
-from .._core.errors import FormatError, counted, warn
+from .._core.errors import FormatError, counted, some, warn
 from .._core.findings import Finding
 from .._core.report import Report, announce_damage
 from .._core.systems import system_name
@@ -31,8 +31,8 @@ from .sp3_header import Sp3Header, read_sp3_header
 from .sp3_lines import Sp3Lines, report_shifted_epochs, report_strays
 from .sp3_values import read_table
 from .unpacking import Text
-from .._precise.datums import mixed_datums
 from .._precise.orbits import PreciseOrbits
+from .._precise.overlaps import interleaved, mixed_references
 from .._precise.screening import Oddity, screen_table
 from .._precise.table import Table, join_tables
 from .._precise.verdicts import Action
@@ -149,23 +149,28 @@ def _screened(joined: Table, parts: list[_Part], report: Report) -> Table:
 _OWN_REFERENCE = 0.1  # m: less is within what a precise clock is good for
 
 
-def _tell_of_datums(joined: Table, parts: list[_Part], report: Report) -> None:
-    """Note clocks that are mixed from two references, and warn if they are of two centres."""
+def _mixtures(one: _Part, other: _Part, joined: Table) -> Iterator[Finding]:
+    offsets = mixed_references(one.table, other.table, joined).items()
+    if listed := [f"{system_name(s)} by {m:,.1f} m" for s, m in offsets if m > _OWN_REFERENCE]:
+        reason = f"its clocks are mixed with those of {other.file}, whose reference differs"
+        yield Finding(one.file, None, f"{reason} ({', '.join(listed)})")
+    if names := interleaved(one.table, other.table, joined):
+        reason = f"its positions of {some(names)} alternate with those of {other.file}"
+        yield Finding(one.file, None, f"{reason}, which magnifies their differences")
+
+
+def _tell_of_overlaps(joined: Table, parts: list[_Part], report: Report) -> None:
+    """Note where files are mixed, and warn unless they are one centre's, with common epochs."""
     alarming = []
     for one, other in combinations(parts, 2):
-        if one.table.epochs[0] >= other.table.epochs[-1] or (
-            other.table.epochs[0] >= one.table.epochs[-1]
-        ):
-            continue
-        offsets = mixed_datums(one.table, other.table, joined).items()
-        listed = [f"{system_name(s)} by {m:,.1f} m" for s, m in offsets if m > _OWN_REFERENCE]
-        if listed:
-            reason = f"its clocks are mixed with those of {other.file}, whose reference differs "
-            report.notes.append(Finding(one.file, None, f"{reason}({', '.join(listed)})"))
-            if one.header.agency != other.header.agency:
-                alarming.append(report.notes[-1])
+        ours, theirs = one.table.epochs, other.table.epochs
+        if ours[0] < theirs[-1] and theirs[0] < ours[-1]:
+            found = list(_mixtures(one, other, joined))
+            report.notes += found
+            if one.header.agency != other.header.agency or not np.isin(ours, theirs).any():
+                alarming += found
     if alarming:
-        warn(f"{alarming[0]}: for clocks, read each centre's files by themselves")
+        warn(f"{alarming[0]}: read files for the same hours each by itself")
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -189,7 +194,7 @@ def read_sp3(
         parts += _read_file(text, report)
     table, headers = join_tables([part.table for part in parts]), [part.header for part in parts]
     announce_damage(report, strict, counted(len(table.epochs), "epoch"))
-    _tell_of_datums(table, parts, report)
+    _tell_of_overlaps(table, parts, report)
     sp3 = PreciseOrbits(
         _screened(table, parts, report) if screen else table,
         frame=_listed(header.frame for header in headers),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Flags, Floats, Integers, length
+from .._core.arrays import Floats, Integers, length
 from .._core.query import Missing
 from .interpolation import USUAL_POINTS, Plan, interpolate
 from .verdicts import distance_text
@@ -26,13 +26,13 @@ class Coarseness(NamedTuple):
     nodes: Integers
     change: Floats
 
-    def tally(self, sat: str, t: Integers, missing: Missing) -> None:
-        """Count the times (ns) that lie within a rough interval."""
-        interval = np.searchsorted(self.nodes, t)
-        at_a_node: Flags = self.nodes.take(interval, mode="clip") == t
-        rough = np.flatnonzero((self.change[interval] > _ROUGH) & ~at_a_node)
+    def tally(self, sat: str, t: Integers, missing: Missing, rates: bool = False) -> None:
+        """Count the times (ns) within a rough interval, and for `rates` those at its ends too."""
+        before, after = (np.searchsorted(self.nodes, t, side) for side in ("left", "right"))
+        change = np.maximum(self.change[before], self.change[after])
+        rough = np.flatnonzero((change > _ROUGH) & ((before == after) | rates))
         if len(rough):
-            detail = f"it may be some {distance_text(self.change[interval[rough[0]]])} off"
+            detail = f"positions may be some {distance_text(change[rough[0]])} off"
             missing.doubted.add(TOO_COARSE, sat, t[rough], detail)
 
 

@@ -86,12 +86,12 @@ class Interpolator:
             self._coarseness[sat] = found
         return self._coarseness[sat]
 
-    def _tally_coarse(self, query: Query, missing: Missing) -> None:
+    def _tally_coarse(self, query: Query, quantity: str, missing: Missing) -> None:
         if any(map(self.coarseness_of, query.distinct)):
             for _, t, satellites in query.batches():
                 for sat, at in satellites:
                     if coarse := self.coarseness_of(sat):
-                        coarse.tally(sat, t[at], missing)
+                        coarse.tally(sat, t[at], missing, rates=quantity != "position")
 
     @cached_property
     def singles(self) -> "SingleAnswers":
@@ -103,7 +103,7 @@ class Interpolator:
     def answer(self, query: Query, quantity: str, missing: Missing, fewer: int = 0) -> Floats:
         """A quantity such as a position or a clock (m, s), with `fewer` points a window."""
         if shape_of(quantity):
-            self._tally_coarse(query, missing)
+            self._tally_coarse(query, quantity, missing)
         small = query.small if query.paired else query.size <= _SMALL_GRID
         if small and not fewer:
             return one_by_one(query, quantity, self.singles.answer, missing)
@@ -114,9 +114,9 @@ class Interpolator:
         return _arrays(self._sources, query, quantity, fewer, missing)
 
     def evaluate(self, query: Query, quantities: Sequence[str], missing: Missing) -> list[Floats]:
-        """Several quantities. `missing` gets the reasons of the one that lacks the most."""
+        """Several quantities. `missing` gets the most gaps of any, and the doubts of the first."""
         tallies = [Missing() for _ in quantities]
         results = [self.answer(query, *pair) for pair in zip(quantities, tallies, strict=True)]
         missing.merge_worst(tallies)
-        missing.doubted.merge_worst([tally.doubted for tally in tallies])
+        missing.doubted.merge_worst([tallies[0].doubted])
         return results
