@@ -49,12 +49,13 @@ def _short_stretches(records: Records, lineup: Lineup) -> dict[int, str]:
     leads = np.flatnonzero(np.diff(lineup.twins, prepend=-1))
     jumps = np.minimum(*_misses(records, lineup, -1))[leads]  # one wrong rate makes no jump
     stretch = np.cumsum(~(jumps <= SPIKE))  # a gap, where it is NaN, starts one too
-    sizes, found = np.bincount(stretch), dict[int, str]()
+    sizes, of_record = np.bincount(stretch), stretch[lineup.twins]
+    found: dict[int, str] = {}
     for at in np.flatnonzero(jumps > SPIKE).tolist():
         if not records.healthy[lineup.leaders[at - 1 : at + 1]].all():
             continue
         for own, other in ((stretch[at - 1], stretch[at]), (stretch[at], stretch[at - 1])):
-            members = lineup.order[stretch[lineup.twins] == own]
+            members = lineup.order[slice(*np.searchsorted(of_record, [own, own + 1]))]
             if sizes[own] <= min(_SHORT, sizes[other]) and records.healthy[members].all():
                 reason = f"its clock is {jumps[at] * 1e6:,.1f} µs from its neighbours', "
                 reason += "which may be a jump or a fault"
