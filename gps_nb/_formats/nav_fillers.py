@@ -27,7 +27,9 @@ def _blank_unavailable(fields: Fields, message: str) -> None:
 
 # %% ../../nbs/library/formats/nav_fillers.ipynb #20e231f6
 def _blank_absent_l5(fields: Fields) -> None:
-    absent = (fields["isc_l5i5"] == 0) & (fields["isc_l5q5"] == 0) & (fields["isc_l2c"] != 0)
+    l2c = np.abs(fields["isc_l2c"])
+    true_l2c = (l2c > _ROUNDING) & (l2c < 5e-8)  # s: real ones are some nanoseconds
+    absent = true_l2c & (fields["isc_l5i5"] == 0) & (fields["isc_l5q5"] == 0)
     fields["isc_l5i5"][absent] = fields["isc_l5q5"][absent] = np.nan
 
 # %% ../../nbs/library/formats/nav_fillers.ipynb #60425aed
