@@ -29,7 +29,7 @@ def unsendable_clocks(records: Records) -> dict[int, str]:
             reason = f"{name} is {records[name][k]:.3g}, more than the message can hold"
             found[k] = f"{reason}; it must be in {unit}, not in ms, µs, ns or metres"
     blank = (records["af0"] == 0) & (records["af1"] == 0) & ~records.of("S")
-    for k in np.flatnonzero(blank & (records.line > 0) & received(records)).tolist():
+    for k in np.flatnonzero(blank & received(records)).tolist():
         found[k] = "af0 and af1 are both zero, as they are where a writer had no clock"
     return found
 
