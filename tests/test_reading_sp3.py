@@ -341,3 +341,15 @@ def test_epochs_that_are_seconds_from_the_headers_start():
     shifted = re.sub(rb"(?m)^(\*.{19}) 0", rb"\g<1>18", THREE)
     with pytest.warns(gps.OrbitWarning, match=r"\+18 s from the header's start"):
         assert len(read_sp3(shifted).epochs) == len(read_sp3(THREE).epochs)
+
+
+@pytest.mark.parametrize("scale", [b"UTC", b"TAI", b"BDT", b"GLO", b"utc"])
+@pytest.mark.parametrize(
+    "start", [b"%c G cc ", b"%c G   cc ", b" %c G  cc ", b"%c\tG\tcc\t", b"%c G "]
+)
+def test_a_time_system_out_of_its_columns(start, scale):
+    in_place = read_sp3(PLAIN.replace(b"%c G  cc GPS", b"%c G  cc " + scale))
+    shifted = read_sp3(PLAIN.replace(b"%c G  cc GPS", start + scale))
+    assert shifted.epochs[0] == in_place.epochs[0] != read_sp3(PLAIN).epochs[0]
+    with pytest.raises(gps.FormatError, match="'TT' is unknown"):
+        read_sp3(PLAIN.replace(b"%c G  cc GPS", start + b"TT "))

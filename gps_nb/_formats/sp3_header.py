@@ -15,7 +15,10 @@ from .._core.report import Report
 from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS
 
 # %% ../../nbs/library/formats/sp3_header.ipynb #27e123ef
-_SCALE = re.compile(r"(?m)^%c.{7}(\S{3}|TT)")
+_SCALE_LINE = re.compile(r"(?mi)^[ \t]*%c.*")
+_SCALES = (*SECONDS_BEHIND_GPS, *LEAPING_SCALES)
+_NAME = re.compile(f"({'|'.join(_SCALES)}|BDS|TT)", re.IGNORECASE)
+_IN_ITS_COLUMNS = re.compile(r"%c.{7}(\S{3})")
 _SCALE_ALIASES = {"CCC": "GPS", "BDS": "BDT"}
 _STRAY_HEADER_LINE = re.compile(r"(?m)^[^#+%/\s].*")
 
@@ -25,12 +28,15 @@ def _time_scale(file: str, line: int, header: str, version: str, report: Report)
     if stray and version in "cd" and header.count("\n%c") < 2:
         cause = f"{stray[0][:20]!r} may have named the time system; GPS time is assumed"
         report.damaged.append(Finding(file, line + header.count("\n", 0, stray.start()), cause))
-    named = _SCALE.search(header)
+    found = _SCALE_LINE.search(header)
+    if not found:
+        return "GPS"
+    named = _NAME.search(found[0]) or _IN_ITS_COLUMNS.match(found[0])
     if not named:
         return "GPS"
     scale = _SCALE_ALIASES.get(named[1].upper(), named[1].upper())
-    if scale not in (*SECONDS_BEHIND_GPS, *LEAPING_SCALES):
-        line += header.count("\n", 0, named.start())
+    if scale not in _SCALES:
+        line += header.count("\n", 0, found.start())
         raise FormatError(file, line, f"the time system {named[1]!r} is unknown")
     return scale
 
