@@ -259,3 +259,13 @@ def test_a_row_takes_little_more_memory_than_its_numbers(inputs, monkeypatch):
 
     peak(10)  # whatever is loaded or kept on first use
     assert (peak(12_000) - peak(6000)) / (6000 * len(NAMES)) < 125  # the numbers take 103
+
+
+def test_a_doubted_clock_is_compared_with_a_warning(inputs):
+    nav, sp3, antex = inputs
+    records = list(nav)
+    wrong = next(k for k, record in enumerate(records) if record.sat == "G05")
+    records[wrong] = replace(records[wrong], af1=2e-8, screen=True)
+    with pytest.warns(gps.OrbitWarning, match="in doubt.*G05.*af1"):
+        result = gps.compare(gps.BroadcastOrbits(records), sp3, antex, satellites="G05")
+    assert result.to_dataframe()["clock"].notna().all()

@@ -50,3 +50,8 @@ def test_an_estimate_that_no_antenna_has(day):
     high = replace(record, sqrt_a=(record.sqrt_a**2 + 50) ** 0.5)
     with pytest.warns(gps.OrbitWarning, match="hides a radial error"):
         compared((high, day[1]), "estimated")
+
+
+def test_three_components_are_refused(day):
+    with pytest.raises(ValueError, match="z alone"):
+        compared(day, {"G": [0, 0, 1.5]})

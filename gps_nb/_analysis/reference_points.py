@@ -58,6 +58,8 @@ def given_z(entries: EntryColumns, given: Mapping[str, float], satellites: list[
     blocks = sorted(set(entries.block.tolist()))
     if unknown := set(given) - {*satellites, *entries.sat.tolist(), *blocks, *SYSTEMS}:
         raise ValueError(f"offsets {sorted(unknown)} match none of {blocks}")
+    if several := [name for name, value in given.items() if np.size(value) != 1]:
+        raise ValueError(f"an offset is z alone, one number of metres; see those of {several}")
     z = entries.offset[:, 2].copy()
     listed = ~np.isnan(z)
     system = entries.sat.astype("U1")
