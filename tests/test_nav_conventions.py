@@ -1,6 +1,7 @@
 """What writers of navigation files do differently: names of systems, weeks, fillers and blanks."""
 
 import io
+import pickle
 import re
 import zipfile
 from dataclasses import replace
@@ -221,3 +222,14 @@ def test_a_transmission_time_of_zero_is_a_filler_unless_the_week_is_new():
     assert np.isfinite(nav.position("G21", G21.toe, select="transmitted")).all()
     sunday = replace(G21, toe="2022-01-02 01:00", toc=None, other={"sent_seconds": 0})
     assert gps.BroadcastOrbits([sunday]).to_dataframe()["sent"][0] == np.datetime64("2022-01-02")
+
+
+def test_a_program_that_asks_a_record_for_a_filled_delay_gets_nan():
+    sent = {"isc_l2c": 2e-9, "isc_l5i5": 0, "isc_l5q5": 0}
+    (record,) = read_nav(rinex([replace(G21, message="CNAV", other=sent)], 4))
+    (galileo,) = read_nav(rinex([bare("E", "FNAV")]))
+    assert np.isnan([record.other["isc_l5i5"], galileo.other["bgd_e5b"]]).all()
+    assert np.isnan(pickle.loads(pickle.dumps(galileo)).other["bgd_e5b"])
+    assert "isc_l5i5" not in record.other
+    with pytest.raises(KeyError):
+        record.other["bgd_e5b"]

@@ -281,6 +281,23 @@ class StateVector(_Record):
         return cls(**_scaled(given, STATE, 1000))
 
 # %% ../../nbs/library/broadcast/ephemeris.ipynb #04176bb1
+_FILLED_DELAYS = {  # how the names start of the delays that a file may have fillers for
+    "FNAV": ("bgd",), "INAV": ("bgd",), "D1": ("tgd1", "tgd2"), "D2": ("tgd1", "tgd2"),
+    "CNAV": ("isc_l",), "CNV2": ("isc_l",), "L1NV": ("isc", "tgd_l1p"),
+}  # fmt: skip
+
+
+class _Others(dict[str, float]):
+    """A record's remaining fields."""
+
+    message = ""
+
+    def __missing__(self, name: str) -> float:
+        if name in GROUP_DELAYS and name.startswith(_FILLED_DELAYS.get(self.message, ())):
+            return np.nan
+        raise KeyError(name)
+
+
 def from_table(records: Records, k: int, screen: bool = True) -> Ephemeris | StateVector:
     """One record of a table."""
     kind = Ephemeris if records.keplerian[k] else StateVector
@@ -289,5 +306,7 @@ def from_table(records: Records, k: int, screen: bool = True) -> Ephemeris | Sta
     own: dict[str, Any] = {f.name: known.pop(f.name) for f in fields(kind) if f.name in known}
     toe, toc = (np.datetime64(int(t[k]), "ns") for t in (records.toe, records.toc))
     _, message = KINDS[records.kind[k]]
-    own |= {"toe": toe, "toc": toc, "message": message, "other": known, "screen": screen}
+    other = _Others(known)
+    other.message = message
+    own |= {"toe": toe, "toc": toc, "message": message, "other": other, "screen": screen}
     return kind(sat=str(records.sat[k]), **own)
