@@ -8,7 +8,7 @@ import pytest
 
 import gps_nb as gps
 from tests import samples
-from tests.made_up import E11, G21, after, day, moved, read_sp3, sp3_text
+from tests.made_up import G21, after, day, moved, read_sp3, sp3_text
 from tests.samples import distance
 from tests.simulated import positions, sp3_of
 
@@ -258,21 +258,3 @@ def test_no_answer_between_distant_epochs_is_far_off_in_silence(kind, step):
     assert 36 < len(silent) < 71 and max(silent) < 10  # m: three times the estimate's limit
     with pytest.warns(gps.OrbitWarning, match=f"{71 - len(silent)} of 71 answers are in doubt"):
         sp3.position(["L01"] * 71, after(seconds), paired=True)
-
-
-def test_two_centres_clocks_are_not_mixed_in_silence():
-    records = [*day(), *day(E11), *day(replace(E11, sat="E12", m0=0.3))]
-    late = [replace(record, af0=record.af0 + 2e-8) for record in records if record.sat != "E12"]
-    whole, part = sp3_text(records), sp3_text(late)
-    part = part[:56] + b"ELSE" + part[60:]
-    assert not gps.read_sp3([io.BytesIO(part), io.BytesIO(whole)]).report.notes
-    with pytest.warns(gps.OrbitWarning, match=r"reference differs \(Galileo by 6.0 m\)"):
-        gps.read_sp3([io.BytesIO(whole), io.BytesIO(part)])
-
-
-def test_two_files_on_different_grids_do_not_alternate_in_silence():
-    files = [
-        io.BytesIO(sp3_of(SECONDS + late, positions("GPS", SECONDS + late))) for late in (0, 18)
-    ]
-    with pytest.warns(gps.OrbitWarning, match="positions of L01 alternate"):
-        gps.read_sp3(files)

@@ -159,15 +159,21 @@ def _mixtures(one: _Part, other: _Part, joined: Table) -> Iterator[Finding]:
         yield Finding(one.file, None, f"{reason}, which magnifies their differences")
 
 
+def _crowd(ours: Integers, theirs: Integers) -> bool:
+    """Whether two files have epochs (ns) far closer to each other than to their own."""
+    closest = np.diff(np.union1d(ours, theirs)).min()
+    return all((np.diff(own) > 4 * closest).all() for own in (ours, theirs))
+
+
 def _tell_of_overlaps(joined: Table, parts: list[_Part], report: Report) -> None:
-    """Note where files are mixed, and warn unless they are one centre's, with common epochs."""
+    """Note where files are mixed, and warn unless they are one centre's, on grids that fit."""
     alarming = []
     for one, other in combinations(parts, 2):
         ours, theirs = one.table.epochs, other.table.epochs
         if ours[0] < theirs[-1] and theirs[0] < ours[-1]:
             found = list(_mixtures(one, other, joined))
             report.notes += found
-            if one.header.agency != other.header.agency or not np.isin(ours, theirs).any():
+            if one.header.agency != other.header.agency or _crowd(ours, theirs):
                 alarming += found
     if alarming:
         warn(f"{alarming[0]}: read files for the same hours each by itself")

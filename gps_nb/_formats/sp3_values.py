@@ -59,6 +59,7 @@ def _velocities(lines: Sp3Lines, at: Integers) -> Floats:
 
 # %% ../../nbs/library/formats/sp3_values.ipynb #4f9812ce
 _USUAL_STEP = 900.0  # s: for a file of one epoch
+_SUSTAINED = 7  # steps: enough to interpolate in
 _MAX_PLACES_PER_ENTRY = 200  # keeps a file of ever new satellites from filling the memory
 
 
@@ -66,6 +67,17 @@ def _usual_step(epochs: Integers) -> float:
     """The median step (s); of two in the middle, the shorter."""
     steps = np.sort(np.diff(epochs)) / 1e9
     return float(steps[(len(steps) - 1) // 2]) if len(steps) else _USUAL_STEP
+
+
+def _steps_at(epochs: Integers) -> Floats:
+    """The step (s) that is usual at each epoch."""
+    steps = np.diff(epochs) / 1e9
+    usual = np.full(len(epochs), _usual_step(epochs))
+    edges = np.flatnonzero(np.diff(steps, prepend=0, append=0))
+    for k in np.flatnonzero(np.diff(edges) >= _SUSTAINED).tolist():
+        part = slice(edges[k], edges[k + 1] + 1)
+        usual[part] = np.maximum(usual[part], steps[edges[k]])
+    return usual
 
 
 def _drop_filler_zeros(lines: Sp3Lines, table: Table, line_of: Integers) -> None:
@@ -87,7 +99,7 @@ def read_table(lines: Sp3Lines, scale: str) -> tuple[Table, Integers] | None:
         lines.entries
     ):
         return None
-    table = Table.empty(satellites, t, _usual_step(t))
+    table = Table.empty(satellites, t, _steps_at(t))
     line_of = np.zeros_like(table.flags)
 
     positions = entries.only(entries.is_position)

@@ -16,7 +16,9 @@ from .interpolation import USUAL_POINTS, Plan, interpolate
 from .verdicts import distance_text
 
 # %% ../../nbs/library/precise/coarseness.ipynb #c43ae87a
-TOO_COARSE = "the epochs lie too far apart to interpolate well, so use a finer file"
+TOO_COARSE = (
+    "the epochs lie too far apart, or too unevenly, to interpolate well, so use a finer file"
+)
 _ROUGH = 3.0  # m of change
 
 
@@ -38,7 +40,7 @@ class Coarseness(NamedTuple):
 
 def coarseness(plan: Plan, epochs: Integers, positions: Floats) -> Coarseness | None:
     """How rough each interval of a satellite's positions (m) is; None if all are fine."""
-    if plan.points <= USUAL_POINTS:
+    if plan.points <= USUAL_POINTS and not plan.joint_bytes:
         return None
     nodes = epochs[plan.nodes]
     middles = nodes[:-1] + np.diff(nodes) // 2

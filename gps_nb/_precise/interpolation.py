@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays import Floats, Integers, groups
+from .._core.arrays import Flags, Floats, Integers, groups
 from .._core.systems import GPS_MU
 from .._orbit.lagrange import lagrange_weights, window_start
 from .._orbit.mean import mean_motion
@@ -25,16 +25,14 @@ REASONS = {
 }
 
 # %% ../../nbs/library/precise/interpolation.ipynb #3c8429f3
-_WIDE, _WIDE_IF_ECCENTRIC, _TOO_WIDE = 0.175, 0.06, 0.45  # rad of orbit from epoch to epoch
-USUAL_POINTS = 10
-
-
 class Plan(NamedTuple):
     """Which epochs of a satellite have values, where their runs start, and the window's size."""
 
     node_bytes: bytes
     start_bytes: bytes
     points: int
+    joint_bytes: bytes = b""
+    longest: float = np.inf  # s: a longer step is not interpolated
 
     @property
     def nodes(self) -> Integers:
@@ -45,6 +43,11 @@ class Plan(NamedTuple):
     def starts(self) -> Integers:
         """The first node of each run, and then the number of nodes."""
         return np.frombuffer(self.start_bytes, np.int64)
+
+    @property
+    def joints(self) -> Integers:
+        """The nodes at which the step changes sharply within a run."""
+        return np.frombuffer(self.joint_bytes, np.int64)
 
 
 def _plan(table: Table, row: int, nodes: Integers, flag: int, points: int) -> Plan:
@@ -59,15 +62,36 @@ def clock_plan(table: Table, row: int) -> Plan:
     """Clocks wander at random, so a straight line between two epochs is the best guess."""
     return _plan(table, row, np.flatnonzero(~np.isnan(table.clocks[row])), CLOCK_EVENT, 2)
 
+# %% ../../nbs/library/precise/interpolation.ipynb #045f7da9
+_WIDE, _WIDE_IF_ECCENTRIC, _TOO_WIDE = 0.175, 0.06, 0.45  # rad of orbit from epoch to epoch
+USUAL_POINTS = 10
+_SHARP = 3.5  # times the step beside it: from 5 to 15 minutes does no harm
+
+
+def _joints(steps: Floats, too_wide: Flags) -> Integers:
+    """From the steps (s) between nodes, which are NaN between two runs."""
+    ratio = np.maximum(steps[1:] / steps[:-1], steps[:-1] / steps[1:])
+    changes = (ratio > _SHARP) | ((too_wide[1:] != too_wide[:-1]) & ~np.isnan(ratio))
+    return np.flatnonzero(changes).astype(np.int64) + 1
+
 
 def orbit_plan(table: Table, row: int) -> Plan:
     """Ten points; fourteen if the satellite moves far between epochs, or unevenly."""
     nodes = np.flatnonzero(~np.isnan(table.positions[row, :, 0]))
-    least, most, step = table.extents[row]
-    swept = mean_motion(least, 0.0, GPS_MU) * step
+    plan = _plan(table, row, nodes, MANOEUVRE, 0)
+    least, most = table.extents[row]
+    rate = mean_motion(least, 0.0, GPS_MU)
+    step = table.even_step
+    if step is None or len(nodes) < len(table.epochs):
+        steps = np.diff(table.epochs[nodes]) / 1e9
+        steps[plan.starts[1:-1] - 1] = np.nan
+        too_wide = rate * steps > _TOO_WIDE
+        step = float(np.nanmax(steps[~too_wide], initial=0))
+        longest = step if too_wide.any() else np.inf
+        plan = plan._replace(joint_bytes=_joints(steps, too_wide).tobytes(), longest=longest)
     wide = _WIDE_IF_ECCENTRIC if most > 1.1 * least else _WIDE
-    points = 14 if swept > wide else USUAL_POINTS
-    return _plan(table, row, nodes, MANOEUVRE, 0 if swept > _TOO_WIDE else points)
+    points = 14 if rate * step > wide else USUAL_POINTS
+    return plan._replace(points=0 if rate * step > _TOO_WIDE else points)
 
 # %% ../../nbs/library/precise/interpolation.ipynb #760af9c4
 _FEWEST = 8
@@ -82,15 +106,35 @@ class Windows(NamedTuple):
     status: Integers
 
 
+def _within_joints(
+    joints: Integers, before: Integers, first: Integers, stop: Integers
+) -> tuple[Integers, Integers]:
+    following = np.searchsorted(joints, before, "right")
+    low = np.maximum(first, np.append(0, joints)[following])
+    high = np.minimum(stop, np.append(joints + 1, np.iinfo(np.int64).max)[following])
+    enough = high - low >= _FEWEST
+    return np.where(enough, low, first), np.where(enough, high, stop)
+
+
+def _too_long(plan: Plan, times: Integers, before: Integers, stop: Integers) -> Flags:
+    interval = np.maximum(np.minimum(before, stop - 2), 0)  # a run's last node has none of its own
+    return np.asarray(np.diff(times)[interval] / 1e9 > plan.longest)
+
+
 def windows(plan: Plan, times: Integers, t: Integers, fewer: int = 0) -> Windows:
     """The windows for `t`, among the `times` of a plan's nodes (both ns), less `fewer` points."""
     before = np.maximum(np.searchsorted(times, t, "right") - 1, 0)
     run = np.searchsorted(plan.starts, before, "right") - 1
     first, stop = plan.starts[run], plan.starts[run + 1]
+    in_gap = t > times[stop - 1]
+    if plan.joint_bytes:
+        first, stop = _within_joints(plan.joints, before, first, stop)
     points = np.minimum(plan.points, stop - first)
     needed = min(plan.points, _FEWEST) if plan.points else 1
     status = np.where(points < needed, TOO_FEW, FINE)
-    status[t > times[stop - 1]] = GAP
+    if plan.longest < np.inf:
+        status[_too_long(plan, times, before, stop)] = TOO_FEW
+    status[in_gap] = GAP
     status[(t < times[0]) | (t > times[-1])] = OUTSIDE
     points = np.where(status == FINE, points - fewer, 0)
     return Windows(before, window_start(before, points, first, stop), points, status)

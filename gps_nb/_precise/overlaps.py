@@ -24,6 +24,9 @@ def _laid_out(table: Table, values: Floats, satellites: list[str], epochs: Integ
 def _sources(one: Table, other: Table, joined: Table, clocks: bool) -> tuple[Integers, Floats]:
     """Within the overlap: 1 where only `one` gave the value, -1 for `other`; and one less other."""
     start, stop = max(one.epochs[0], other.epochs[0]), min(one.epochs[-1], other.epochs[-1])
+    for outer in (one, other):
+        if outer.epochs[0] < start and stop < outer.epochs[-1]:  # so the table changes over twice
+            start, stop = outer.epochs[0], outer.epochs[-1]
     epochs = joined.epochs[(joined.epochs >= start) & (joined.epochs < stop)]
     first, second, kept = (
         _laid_out(

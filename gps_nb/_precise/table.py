@@ -40,7 +40,7 @@ class Table:
     broadcast: bool = False  # whether it holds tabulated broadcast orbits
 
     @staticmethod
-    def empty(satellites: list[str], epochs: Integers, step: float) -> "Table":
+    def empty(satellites: list[str], epochs: Integers, step: float | Floats) -> "Table":
         """A table in which everything is missing."""
         shape = (len(satellites), len(epochs))
         positions, velocities = np.full((2, *shape, 3), np.nan)
@@ -48,12 +48,17 @@ class Table:
         return Table(satellites, epochs, positions, velocities, clocks, flags, np.full(shape, step))
 
     @cached_property
-    def extents(self) -> list[tuple[float, float, float]]:
-        """For each satellite: its least and greatest radius (m), and its longest step (s)."""
+    def extents(self) -> list[tuple[float, float]]:
+        """For each satellite: its least and greatest radius (m)."""
         radius = length(self.positions)
-        steps = np.where(np.isnan(radius), 0, self.steps).max(axis=1)
         least, most = np.fmin.reduce(radius, axis=1), np.fmax.reduce(radius, axis=1)
-        return list(zip(least.tolist(), most.tolist(), steps.tolist(), strict=True))
+        return list(zip(least.tolist(), most.tolist(), strict=True))
+
+    @cached_property
+    def even_step(self) -> float | None:
+        """The step (s), if it is the same between all epochs."""
+        steps = np.unique(np.diff(self.epochs))
+        return float(steps[0]) / 1e9 if len(steps) == 1 else None
 
     @cached_property
     def regular(self) -> Flags:
