@@ -211,6 +211,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                       'gps_nb/_analysis/reference_points.py'),
                                                    'gps_nb._analysis.reference_points.given_z': ( 'library/analysis/reference_points.html#given_z',
                                                                                                   'gps_nb/_analysis/reference_points.py'),
+                                                   'gps_nb._analysis.reference_points.require_z_alone': ( 'library/analysis/reference_points.html#require_z_alone',
+                                                                                                          'gps_nb/_analysis/reference_points.py'),
                                                    'gps_nb._analysis.reference_points.sun_position': ( 'library/analysis/reference_points.html#sun_position',
                                                                                                        'gps_nb/_analysis/reference_points.py'),
                                                    'gps_nb._analysis.reference_points.to_precise_signals': ( 'library/analysis/reference_points.html#to_precise_signals',

@@ -55,3 +55,5 @@ def test_an_estimate_that_no_antenna_has(day):
 def test_three_components_are_refused(day):
     with pytest.raises(ValueError, match="z alone"):
         compared(day, {"G": [0, 0, 1.5]})
+    with pytest.raises(ValueError, match="z alone"):
+        gps.compare_days("2023-01-05", "2023-01-05", offsets={"G": [0, 0, 1.5]})

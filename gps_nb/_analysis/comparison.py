@@ -14,7 +14,7 @@ from .antenna_models import model_notes
 from .constellation import BroadcastZ, broadcast_z, in_both
 from .differences import OUTLIER, Gaps, Inputs
 from .notes import Kind, Note, troubles
-from .reference_points import Offsets, doubts_on_unit
+from .reference_points import Offsets, doubts_on_unit, require_z_alone
 from .tabulation import tabulate, with_plain_labels
 from .._broadcast.choice import Choice, Messages
 from .._broadcast.orbits import BroadcastOrbits
@@ -247,6 +247,7 @@ def compare(
     """
     require(Broadcast, nav)
     require(PreciseOrbits, sp3, "the second argument")
+    require_z_alone(offsets)
     antennas = antex if antex is None or isinstance(antex, Antennas) else read_antex(antex)
     choice = Choice(select, message, max_age, check_health)
     found = measure(nav, sp3, antennas, times, satellites, offsets, choice)

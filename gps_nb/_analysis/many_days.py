@@ -23,7 +23,7 @@ from rich.progress import Progress
 
 from .comparison import measure
 from .notes import Kind, Note, for_a_span, troubles
-from .reference_points import Offsets, doubts_on_unit
+from .reference_points import Offsets, doubts_on_unit, require_z_alone
 from gps_nb._analysis.saved_days import (
     Day,
     Settings,
@@ -306,6 +306,7 @@ def compare_days(
     count = (as_date(last) - start).days + 1
     if count < 1 or ahead < 1:
         raise ValueError("the span must not end before it starts, and `ahead` must be at least 1")
+    require_z_alone(offsets)
     dates = (start + dt.timedelta(days=k) for k in range(count))
 
     antennas: Any = antex
