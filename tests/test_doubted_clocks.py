@@ -41,6 +41,7 @@ def test_a_lost_sign_at_an_end_or_twice_running(record, places):
 def test_a_clock_of_zeros_in_a_received_record():
     nav = read_nav(rinex([replace(G21, af0=0.0, af1=0.0)]))
     assert "both zero" in clock_warnings(nav, "G21", NOON)[0]
+    assert read_nav(rinex(list(nav)), screen=False).clock("G21", NOON) == 0
     assert "both zero" in clock_warnings(gps.BroadcastOrbits(list(nav)), "G21", NOON)[0]
     (record,) = nav
     with pytest.warns(gps.OrbitWarning, match="both zero"):

@@ -112,9 +112,9 @@ def pair_up(inputs: Inputs, query: Query, choice: Choice, gaps: Gaps) -> Pairs:
     broadcast = catalogue.evaluator.evaluate
     unknown = np.isnan(velocity[:, 0])
     velocity[unknown] = broadcast("velocity", index[unknown], t[unknown])
-    clock = _clock_difference(catalogue, index, t, clock, gaps.clocks)
+    clock_difference = _clock_difference(catalogue, index, t, clock, gaps.clocks)
     if catalogue.clock_doubts:
-        compared = ~np.isnan(clock)
+        compared = ~np.isnan(clock_difference)
         catalogue.tally_clocks(index[compared], t[compared], gaps.rows)
     return Pairs(
         sat=catalogue.records.sat[index],
@@ -126,7 +126,7 @@ def pair_up(inputs: Inputs, query: Query, choice: Choice, gaps: Gaps) -> Pairs:
         position=position,
         velocity=velocity,
         difference=broadcast("position", index, t) - position,
-        clock=clock,
+        clock=clock_difference,
         corrected=np.zeros(len(t), bool),
     )
 

@@ -17,9 +17,9 @@ from .._core.timescales import LEAPING_SCALES, SECONDS_BEHIND_GPS
 # %% ../../nbs/library/formats/sp3_header.ipynb #27e123ef
 _SCALE_LINE = re.compile(r"(?mi)^[ \t]*%c.*")
 _SCALES = (*SECONDS_BEHIND_GPS, *LEAPING_SCALES)
-_NAME = re.compile(f"({'|'.join(_SCALES)}|BDS|TT)", re.IGNORECASE)
+_SCALE_ALIASES = {"BDS": "BDT"}
+_NAME = re.compile(f"({'|'.join([*_SCALES, *_SCALE_ALIASES, 'TT'])})", re.IGNORECASE)
 _IN_ITS_COLUMNS = re.compile(r"%c.{7}(\S{3})")
-_SCALE_ALIASES = {"CCC": "GPS", "BDS": "BDT"}
 _STRAY_HEADER_LINE = re.compile(r"(?m)^[^#+%/\s].*")
 
 
@@ -32,7 +32,7 @@ def _time_scale(file: str, line: int, header: str, version: str, report: Report)
     if not found:
         return "GPS"
     named = _NAME.search(found[0]) or _IN_ITS_COLUMNS.match(found[0])
-    if not named:
+    if not named or named[1].upper() == "CCC":
         return "GPS"
     scale = _SCALE_ALIASES.get(named[1].upper(), named[1].upper())
     if scale not in _SCALES:

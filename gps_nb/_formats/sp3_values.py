@@ -13,6 +13,7 @@ from .._core.errors import counted, some
 from .columns import Columns, fixed_numbers
 from .sp3_lines import Sp3Lines, dated_entries, epoch_times
 from .._precise.clock_screening import filler_zeros
+from .._precise.interpolation import FEWEST_POINTS
 from .._precise.table import FLAG_COLUMNS, Table
 
 # %% ../../nbs/library/formats/sp3_values.ipynb #ad5216a6
@@ -59,7 +60,7 @@ def _velocities(lines: Sp3Lines, at: Integers) -> Floats:
 
 # %% ../../nbs/library/formats/sp3_values.ipynb #4f9812ce
 _USUAL_STEP = 900.0  # s: for a file of one epoch
-_SUSTAINED = 7  # steps: enough to interpolate in
+_SUSTAINED = FEWEST_POINTS - 1  # steps
 _MAX_PLACES_PER_ENTRY = 200  # keeps a file of ever new satellites from filling the memory
 
 
